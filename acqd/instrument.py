@@ -1,0 +1,118 @@
+"""The contract between the station and its instruments.
+
+A driver is an instrument model on a link. Drivers are found in the entry-point group
+`acqd.drivers`, each a `DriverType`; links in `acqd.links`, each a `LinkType`.
+"""
+
+from collections.abc import AsyncGenerator, Awaitable, Callable, Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from enum import StrEnum
+from pathlib import Path
+from typing import Any, Protocol, TypeAlias
+
+from acqd.errors import AcqdError
+from acqd.trace import Array
+
+
+class LinkError(AcqdError):
+    """The device cannot be reached or understood. The station closes it and opens it again."""
+
+
+class Phase(StrEnum):
+    STABILISING = "stabilising"
+    MONITORING = "monitoring"
+    READY = "ready"
+    RUNNING = "running"
+    ENDED = "ended"
+
+
+@dataclass(frozen=True)
+class Channel:
+    name: str
+    unit: str | None
+    rate_hz: float  # nominal; it sizes the ring buffer, and each point carries its own time
+    lsb: float | None = None  # the smallest step of the signal, in its unit
+    clip_level: float | None = None  # where the signal saturates
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """A block of one channel, timed by the sample clock from the start of the run.
+
+    Blocks that come in the monitoring phase are the noise monitor's; their times are negative.
+    """
+
+    channel: str
+    time_s: Array
+    signal: Array
+
+
+@dataclass(frozen=True)
+class Gap:
+    """Points that the device or link lost."""
+
+    channel: str
+    start_s: float
+    end_s: float
+    reason: str
+
+
+@dataclass(frozen=True)
+class Started:
+    """The injection. It opens the running phase and comes before the run's first point."""
+
+    time: datetime | None = None  # None means now
+    sample: str | None = None
+
+
+Event: TypeAlias = Phase | Started | Points | Gap
+
+
+@dataclass(frozen=True)
+class RunRequest:
+    """What the station wants of the next run."""
+
+    type: str | None
+    port: int | None
+    permission: Callable[[], Awaitable[None]]  # awaited when ready; returns when it may start
+
+
+class Source(Protocol):
+    """A driver, or the link beneath one."""
+
+    @property
+    def channels(self) -> Sequence[Channel]: ...
+
+    @property
+    def can_wait(self) -> bool:
+        """True if no real clock drives it (a file, a simulator at full speed).
+
+        The station holds such a source back when it is busy. Any other is never made to wait.
+        """
+
+    @property
+    def exhausted(self) -> bool:
+        """True once it has no further run to give."""
+
+    async def open(self) -> None: ...
+
+    def run(self, request: RunRequest) -> AsyncGenerator[Event, None]:
+        """One cycle: the phases in order, with `Started` right after `Phase.RUNNING`."""
+
+    async def close(self) -> None: ...
+
+
+@dataclass(frozen=True)
+class Table:
+    """A table of the station file, and its place there for `acqd.validation.validate`."""
+
+    values: Mapping[str, Any]
+    file: Path  # relative paths count from its folder
+    key: str  # such as "instruments.gc1"
+
+
+# Each checks its table and raises InputError, without touching a device.
+DriverType: TypeAlias = Callable[[Table], Source]
+# A link also gets the driver's description of the instrument.
+LinkType: TypeAlias = Callable[[Table, Any], Source]

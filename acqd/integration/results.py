@@ -1,0 +1,50 @@
+"""What the detector reports."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
+
+if TYPE_CHECKING:
+    from acqd.integration.method import Method
+
+
+class Trigger(NamedTuple):
+    """A peak has begun."""
+
+    time_s: float
+
+
+class Peak(NamedTuple):
+    """A peak whose baseline is settled. Its baseline is straight from start to end."""
+
+    retention_time_s: float
+    start_s: float
+    end_s: float
+    area: float  # signal unit x seconds
+    height: float
+    width_s: float  # at half height
+    skew: float  # 0 if symmetric, positive if tailing
+    signal_to_noise: float
+    code: str
+    baseline_start: float
+    baseline_end: float
+    name: str | None = None
+    marks: tuple[str, ...] = ()  # reasons for caution, such as "unfinished"
+
+    def to_dict(self) -> dict[str, Any]:
+        """The peak as it stands in JSON."""
+        return {**self._asdict(), "marks": list(self.marks)}
+
+    @classmethod
+    def from_dict(cls, fields: Mapping[str, Any]) -> Self:
+        known = {name: fields[name] for name in cls._fields if name in fields}
+        return cls(**{**known, "marks": tuple(known.get("marks", ()))})
+
+
+@dataclass(frozen=True)
+class Integration:
+    """The result for one trace."""
+
+    peaks: list[Peak]  # in order of retention time, with their final names
+    noise: float  # RMS of the slope on the baseline, in signal unit per second
+    method: "Method"  # with all that was derived filled in, so that it gives these peaks again

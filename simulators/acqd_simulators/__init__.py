@@ -1,0 +1,1 @@
+"""Signal physics and instrument models."""
