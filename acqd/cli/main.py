@@ -14,7 +14,10 @@ from acqd.errors import AcqdError
 
 # In the order of `acqd --help`. Each module is imported on every call, so it leaves its heavy
 # imports to the function. The docstring is the help, and ends with "Example: acqd NAME ...".
-COMMANDS: dict[str, str] = {}
+COMMANDS: dict[str, str] = {
+    "integrate": "acqd.cli.integrate:integrate",
+    "info": "acqd.cli.info:info",
+}
 
 EXIT_BROKEN_PIPE = 128 + signal.SIGPIPE  # what a shell reports for `yes | head`
 EXIT_INTERRUPTED = 128 + signal.SIGINT

@@ -1,0 +1,70 @@
+"""The netCDF-3 container of ANDI files."""
+
+import io
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from acqd.errors import InputError
+from acqd.formats.text import decode
+from acqd.trace import Array
+
+# netCDF fills floats that were never written with 9.97e36.
+UNWRITTEN_ABOVE = 9.9e36
+ANDI_MISSING = -9999
+
+
+@dataclass(frozen=True)
+class Dataset:
+    attributes: dict[str, Any]
+    variables: dict[str, Any]
+
+    def text(self, name: str, of: str | None = None) -> str | None:
+        """A global attribute, or one of the variable `of`. None if absent or blank."""
+        attributes = self.variables[of]._attributes if of else self.attributes
+        value = attributes.get(name)
+        if not isinstance(value, bytes):
+            return None
+        return (decode(value.partition(b"\0")[0]) or "").strip() or None
+
+    def series(self, name: str) -> Array:
+        """A one-dimensional variable, with NaN where nothing was written."""
+        stored = self.variables[name].data
+        if stored.ndim != 1 or stored.dtype.kind not in "if":
+            raise InputError(f"{name} is not a series of numbers")
+        with np.errstate(invalid="ignore"):  # a damaged value may be a signalling NaN
+            values: Array = stored.astype(np.float64)
+        values[values > UNWRITTEN_ABOVE] = np.nan
+        return values
+
+    def number(self, name: str) -> float | None:
+        """A scalar variable. None if absent or marked as missing."""
+        if name not in self.variables:
+            return None
+        stored = self.variables[name].data
+        if stored.size != 1 or stored.dtype.kind not in "if":
+            raise InputError(f"{name} is not a number")
+        # By way of its shortest decimal, a 32-bit 0.1 is 0.1 again, not 0.10000000149.
+        value = float(str(stored.flat[0]))
+        return value if abs(value) < UNWRITTEN_ABOVE and value != ANDI_MISSING else None
+
+
+def parse_netcdf(content: bytes) -> Dataset:
+    from scipy.io import netcdf_file
+
+    if content[3:4] not in (b"\x01", b"\x02", b""):
+        raise InputError("not netCDF-3; export the chromatogram as ANDI/AIA")
+    stream = io.BytesIO(content)
+    try:
+        with np.errstate(over="raise"):
+            file: Any = netcdf_file(stream, mmap=False)
+    except (ValueError, TypeError, LookupError, ArithmeticError, SyntaxError) as error:
+        # scipy has no error of its own: it trips over whatever the bytes make of it.
+        if stream.tell() >= len(content):
+            cause = f"is truncated: it ends after {len(content)} bytes, before its data do"
+        else:
+            cause = f"is damaged near byte {stream.tell()}"
+        raise InputError(f"the netCDF file {cause}; copy or export it again") from error
+    with file:
+        return Dataset(dict(file._attributes), dict(file.variables))

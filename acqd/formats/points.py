@@ -1,0 +1,37 @@
+"""What every reader checks before its points become a trace."""
+
+import logging
+from collections.abc import Callable
+
+import numpy as np
+
+from acqd.errors import InputError
+from acqd.trace import Array, Trace
+
+log = logging.getLogger(__name__)
+
+FEWEST_POINTS = 2  # one point has no time axis
+
+
+def check_time(time: Array, place: Callable[[int], str]) -> None:
+    """Refuse times that do not rise. `place` says where a point stands in the file."""
+    if not np.isfinite(time).all():
+        raise InputError(f"{place(int(np.argmin(np.isfinite(time))))}: the time is missing")
+    if (stalls := np.flatnonzero(time[1:] <= time[:-1])).size:
+        index = int(stalls[0]) + 1
+        step = f"{time[index]:.10g} follows {time[index - 1]:.10g}"
+        raise InputError(f"{place(index)}: time must rise, but {step}")
+
+
+def without_missing(trace: Trace, source: str) -> Trace:
+    """Leave a gap in time for each value that is not a number, and say so."""
+    present = np.isfinite(trace.signal)
+    count = int(present.sum())
+    if count < FEWEST_POINTS:
+        held = "only one point" if count else "no points"
+        raise InputError(f"{trace.channel} has {held}; a trace needs at least {FEWEST_POINTS}")
+    if missing := present.size - count:
+        first_s = trace.time_s[np.argmin(present)]
+        message = "%s: %s lacks %d of %d values, the first at %g s; they are left as gaps"
+        log.warning(message, source, trace.channel, missing, present.size, first_s)
+    return Trace(trace.time_s[present], trace.signal[present], trace.channel, trace.unit)
