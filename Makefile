@@ -1,0 +1,33 @@
+# Each target does its own set-up. Choose an interpreter with `make PYTHON=python3.12 ...`.
+PYTHON ?= python3
+VENV ?= .venv
+WORKERS ?= 2
+BIN := $(VENV)/bin
+
+.PHONY: help demo test lint
+
+help:
+	@echo "make demo   run a simulated station"
+	@echo "make test   run the tests (some of them: make test ARGS='tests/cli -x')"
+	@echo "make lint   run ruff, mypy and import-linter"
+
+demo: $(VENV)/.installed
+	@$(BIN)/acqd demo $(ARGS)
+
+test: $(VENV)/.installed-dev
+	@sh scripts/install-mosquitto.sh
+	$(BIN)/pytest -n $(WORKERS) --dist worksteal $(ARGS)
+
+lint: $(VENV)/.installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy --strict
+	$(BIN)/lint-imports
+
+$(VENV)/.installed: pyproject.toml
+	@sh scripts/install-venv.sh "$(PYTHON)" "$(VENV)" .
+	@touch $@
+
+$(VENV)/.installed-dev: pyproject.toml
+	@sh scripts/install-venv.sh "$(PYTHON)" "$(VENV)" ".[dev]"
+	@touch $@ $(VENV)/.installed
