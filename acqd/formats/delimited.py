@@ -35,7 +35,7 @@ def read_delimited(text: str, source: str) -> Recording:
     if _number(header[0]) is None:
         start += 1
     else:
-        header = ["time_s"] + [""] * (len(header) - 1)
+        header = [""] * len(header)
     table = _table(lines, start, delimiter, len(header))
     check_time(
         table[:, 0], lambda row: f"line {next(islice(_rows(lines, start), row, None))[0] + 1}"
@@ -103,10 +103,8 @@ def _row(lines: list[str], index: int, delimiter: str | None, columns: int) -> l
 
 def _seconds_per_unit(label: str, source: str) -> float:
     if (seconds := seconds_per_unit(label)) is None:
-        message = (
-            "%s: the column %r names no unit and is read as seconds; call it time_s or time_min"
-        )
-        log.warning(message, source, label)
+        advice = "head the first column time_s, time_min or time_ms"
+        log.warning("%s: time has no unit and is read as seconds; %s", source, advice)
     return seconds or 1.0
 
 

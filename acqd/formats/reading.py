@@ -17,6 +17,7 @@ FOREIGN = {
     b"PK\x03\x04": "this is a zip archive or a spreadsheet; unpack it, or save it as CSV",
     b"\x1f\x8b": "this is compressed with gzip; unpack it first",
     b"%PDF": "this is a PDF; export the chromatogram as ANDI/AIA or CSV",
+    b"<?xml": "this is XML; export the chromatogram as ANDI/AIA or CSV",
     b"SQLite format 3": "this is a database, not a chromatogram; try `acqd runs --db`",
 }
 

@@ -1,0 +1,63 @@
+import os
+import subprocess
+import sys
+from importlib.metadata import version
+
+import pytest
+
+from acqd.cli.main import COMMANDS
+from acqd.errors import InputError
+from tests.support.files import write_csv
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_help_has_an_example(acqd, name):
+    done = acqd(name, "--help")
+    assert done.code == 0
+    assert f"acqd {name}" in done.stdout.partition("Example")[2]
+
+
+def test_version(acqd):
+    assert acqd("--version").stdout == f"acqd {version('acqd')}\n"
+
+
+@pytest.mark.parametrize("arguments", [["frob"], ["info"], ["info", "a", "--format", "xml"]])
+def test_wrong_usage_exits_2(acqd, arguments):
+    done = acqd(*arguments)
+    assert (done.code, done.stdout) == (2, "")
+    assert "Usage:" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("error", "code", "stderr"),
+    [
+        (InputError("bad"), 1, "bad\n"),
+        (ExceptionGroup("", [InputError("a"), ExceptionGroup("", [InputError("b")])]), 1, "a\nb\n"),
+        (KeyboardInterrupt(), 130, ""),
+    ],
+)
+def test_failures_show_no_traceback(acqd, monkeypatch, error, code, stderr):
+    def fail(*_):
+        raise error
+
+    monkeypatch.setattr("acqd.cli.info.print_rows", fail)
+    done = acqd("info", "any")
+    assert (done.code, done.stderr) == (code, stderr)
+
+
+@pytest.mark.parametrize("form", ["table", "json"])
+def test_a_closed_pipe_is_quiet(start_acqd, tmp_path, form):
+    path = write_csv(tmp_path / "a.csv", [0, 1], signal=[1, 2])
+    reader, writer = os.pipe()
+    os.close(reader)
+    process = start_acqd("info", path, "--format", form, stdout=writer)
+    os.close(writer)
+    assert process.communicate()[1] == ""
+    assert process.returncode != 0
+
+
+def test_help_loads_nothing_heavy():
+    script = "import sys, acqd.cli.main as m; m.main(['--help']); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True).splitlines()[-1]
+    heavy = {"numpy", "scipy", "matplotlib", "sqlalchemy", "pydantic", "aiomqtt"}
+    assert not heavy & set(loaded.split())
