@@ -1,0 +1,103 @@
+"""Points as bytes, exact to the bit for any float64. docs/database.md gives the layout.
+
+Each column becomes integers, then their differences, which are small on a smooth signal or a
+regular clock. Those are split into planes of bytes, so that zlib sees like beside like.
+"""
+
+import struct
+import zlib
+from collections.abc import Iterator
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from acqd.store.errors import DamagedChunkError
+from acqd.trace import Array
+
+_Integers: TypeAlias = NDArray[np.int64]
+
+VERSION = 1
+_COLUMN = struct.Struct("<IdBBB")  # points, step, shift, order of differences, planes
+_BIT_PATTERN = 0.0  # the step that says: the integers are the floats' own bits
+_BINARY_STEP = 2.0**-16  # divides whole numbers, and their means over any power of two up to 65,536
+_MAX_ORDER = 2  # second differences take out a regular clock; higher ones only amplify noise
+_MAX_COUNT = 2.0**62  # of steps; safely inside an int64
+
+
+def encode(time_s: Array, signal: Array, lsb: float | None = None) -> bytes:
+    """`lsb` is a hint that saves space if the signal is a multiple of it."""
+    if time_s.ndim != 1 or time_s.shape != signal.shape:
+        raise ValueError(f"times of shape {time_s.shape} for a signal of shape {signal.shape}")
+    compressor = zlib.compressobj()
+    packed = [bytes([VERSION])]
+    for part in (*_encode_column(time_s, None), *_encode_column(signal, lsb)):
+        # Ending the block gives each plane a Huffman code of its own.
+        packed += [compressor.compress(part), compressor.flush(zlib.Z_BLOCK)]
+    return b"".join([*packed, compressor.flush()])
+
+
+def decode(data: bytes) -> tuple[Array, Array]:
+    """The times and the signal."""
+    if data[:1] != bytes([VERSION]):
+        raise DamagedChunkError(f"unknown chunk format {data[:1].hex() or '(empty)'}")
+    try:
+        body = zlib.decompress(data[1:])
+    except zlib.error as error:
+        raise DamagedChunkError(f"the chunk is damaged ({error})") from error
+    time_s, offset = _decode_column(body, 0)
+    signal, _ = _decode_column(body, offset)
+    return time_s, signal
+
+
+def _encode_column(values: Array, lsb: float | None) -> Iterator[bytes]:
+    values = np.asarray(values, dtype=np.float64)
+    step, counts = _count_steps(np.abs(values), lsb)
+    used_bits = int(np.bitwise_or.reduce(counts))
+    shift = max((used_bits & -used_bits).bit_length() - 1, 0)  # low bits that are zero throughout
+    counts = counts >> shift
+    # The complement keeps -0.0 apart from 0.0; rounding a signal near zero gives both.
+    order, residuals = _smallest_differences(np.where(np.signbit(values), ~counts, counts))
+    planes = (int(residuals.max(initial=0)).bit_length() + 7) // 8
+    yield _COLUMN.pack(len(values), step, shift, order, planes)
+    for plane in residuals.astype("<u8").view(np.uint8).reshape(-1, 8).T[:planes]:
+        yield plane.tobytes()
+
+
+def _count_steps(sizes: Array, lsb: float | None) -> tuple[float, _Integers]:
+    """A step that gives back every size exactly, and how many of it each size is."""
+    bits = sizes.view(np.int64)
+    for step in (lsb, _BINARY_STEP):
+        if step is None or not 0 < step < np.inf:
+            continue
+        with np.errstate(all="ignore"):
+            counts = np.rint(sizes / step)
+            if np.all(counts < _MAX_COUNT) and np.array_equal((counts * step).view(np.int64), bits):
+                return step, counts.astype(np.int64)
+    return _BIT_PATTERN, bits
+
+
+def _smallest_differences(integers: _Integers) -> tuple[int, NDArray[np.uint64]]:
+    """The order that needs the fewest bits. Overflow wraps around, and the sums wrap back."""
+    candidates = []
+    for _ in range(_MAX_ORDER + 1):
+        candidates.append(((integers << 1) ^ (integers >> 63)).view(np.uint64))  # 0, -1, 1, -2 ...
+        integers = np.concatenate([integers[:1], integers[1:] - integers[:-1]])
+    order = int(np.argmin([np.log2(candidate + 1.0).sum() for candidate in candidates]))
+    return order, candidates[order]
+
+
+def _decode_column(body: bytes, offset: int) -> tuple[Array, int]:
+    points, step, shift, order, planes = _COLUMN.unpack_from(body, offset)
+    offset += _COLUMN.size
+    octets = np.zeros((points, 8), np.uint8)
+    stored = np.frombuffer(body, np.uint8, points * planes, offset)
+    octets[:, :planes] = stored.reshape(planes, points).T
+    residuals = octets.view("<u8").ravel()
+    integers = (residuals >> 1).astype(np.int64) ^ -(residuals & 1).astype(np.int64)
+    for _ in range(order):
+        integers = np.cumsum(integers)
+    negative = integers < 0
+    counts = np.where(negative, ~integers, integers) << shift
+    bits = counts if step == _BIT_PATTERN else (counts * step).view(np.int64)
+    return (bits | (negative.astype(np.int64) << 63)).view(np.float64), offset + stored.size

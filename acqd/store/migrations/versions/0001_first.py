@@ -1,0 +1,124 @@
+"""Runs, their points and peaks, methods and the outbox."""
+
+import sqlalchemy as sa
+from alembic import op
+
+revision = "0001"
+down_revision = None
+
+
+def _id() -> sa.Column[int]:
+    return sa.Column("id", sa.Integer, primary_key=True)
+
+
+def _reference(table: str, column: str, target: str, nullable: bool = False) -> sa.Column[int]:
+    key = sa.ForeignKey(f"{target}.id", name=f"fk_{table}_{column}")
+    return sa.Column(column, sa.Integer, key, nullable=nullable)
+
+
+def _index(table: str, *columns: str) -> None:
+    op.create_index("_".join(["ix", table, *columns]), table, columns)
+
+
+def upgrade() -> None:
+    _create_runs()
+    _create_points()
+    _create_results()
+
+
+def _create_runs() -> None:
+    op.create_table(
+        "methods",
+        _id(),
+        sa.Column("sha256", sa.Text, nullable=False),
+        sa.Column("added", sa.Text, nullable=False),
+        sa.Column("toml", sa.Text, nullable=False),
+        sa.UniqueConstraint("sha256", name="uq_methods_sha256"),
+    )
+    op.create_table(
+        "runs",
+        _id(),
+        sa.Column("instrument", sa.Text, nullable=False),
+        sa.Column("name", sa.Text, nullable=False),
+        sa.Column("state", sa.Text, nullable=False),
+        sa.Column("started", sa.Text, nullable=False),
+        sa.Column("ended", sa.Text),
+        sa.Column("type", sa.Text),
+        sa.Column("port", sa.Integer),
+        sa.Column("sample", sa.Text),
+        sa.Column("source", sa.Text),
+        _reference("runs", "method_id", "methods", nullable=True),
+        sa.UniqueConstraint("name", "instrument", name="uq_runs_name_instrument"),
+        sqlite_autoincrement=True,
+    )
+    _index("runs", "state")
+    _index("runs", "started")
+
+
+def _create_points() -> None:
+    op.create_table(
+        "channels",
+        _id(),
+        _reference("channels", "run_id", "runs"),
+        sa.Column("name", sa.Text, nullable=False),
+        sa.Column("unit", sa.Text),
+        sa.Column("rate_hz", sa.Float),
+        sa.Column("lsb", sa.Float),
+        sa.Column("clip_level", sa.Float),
+        sa.Column("points", sa.Integer, nullable=False),
+        sa.Column("monitor_noise", sa.Float),
+        sa.Column("noise", sa.Float),
+        sa.Column("method_toml", sa.Text),
+        sa.UniqueConstraint("run_id", "name", name="uq_channels_run_id_name"),
+    )
+    op.create_table(
+        "chunks",
+        _id(),
+        _reference("chunks", "channel_id", "channels"),
+        sa.Column("kind", sa.Text, nullable=False),
+        sa.Column("points", sa.Integer, nullable=False),
+        sa.Column("start_s", sa.Float),
+        sa.Column("end_s", sa.Float),
+        sa.Column("data", sa.LargeBinary, nullable=False),
+    )
+    _index("chunks", "channel_id", "kind")
+    op.create_table(
+        "gaps",
+        _id(),
+        _reference("gaps", "channel_id", "channels"),
+        sa.Column("start_s", sa.Float, nullable=False),
+        sa.Column("end_s", sa.Float, nullable=False),
+        sa.Column("reason", sa.Text, nullable=False),
+    )
+    _index("gaps", "channel_id")
+
+
+def _create_results() -> None:
+    op.create_table(
+        "peaks",
+        _id(),
+        _reference("peaks", "channel_id", "channels"),
+        sa.Column("retention_time_s", sa.Float, nullable=False),
+        sa.Column("start_s", sa.Float, nullable=False),
+        sa.Column("end_s", sa.Float, nullable=False),
+        sa.Column("area", sa.Float),
+        sa.Column("height", sa.Float),
+        sa.Column("width_s", sa.Float),
+        sa.Column("skew", sa.Float),
+        sa.Column("signal_to_noise", sa.Float),
+        sa.Column("code", sa.Text, nullable=False),
+        sa.Column("baseline_start", sa.Float),
+        sa.Column("baseline_end", sa.Float),
+        sa.Column("name", sa.Text),
+        sa.Column("marks", sa.JSON, nullable=False),
+    )
+    _index("peaks", "channel_id")
+    _index("peaks", "name", "channel_id")
+    op.create_table(
+        "outbox",
+        sa.Column("sequence", sa.Integer, primary_key=True),
+        sa.Column("id", sa.Text, nullable=False),
+        sa.Column("topic", sa.Text, nullable=False),
+        sa.Column("payload", sa.Text, nullable=False),
+        sqlite_autoincrement=True,
+    )

@@ -1,0 +1,124 @@
+"""The tables as they are today. A change here needs a migration; see docs/database.md."""
+
+from sqlalchemy import (
+    JSON,
+    Column,
+    Float,
+    ForeignKey,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+    UniqueConstraint,
+)
+
+from acqd.store.columns import Measured, UtcTime
+
+# SQLite alters a table by copying it, and Alembic can then only find constraints that have names.
+metadata = MetaData(
+    naming_convention={
+        "ix": "ix_%(table_name)s_%(column_0_N_name)s",
+        "uq": "uq_%(table_name)s_%(column_0_N_name)s",
+        "fk": "fk_%(table_name)s_%(column_0_name)s",
+    }
+)
+
+methods = Table(
+    "methods",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("sha256", Text, nullable=False, unique=True),
+    Column("added", UtcTime, nullable=False),
+    Column("toml", Text, nullable=False),
+)
+
+runs = Table(
+    "runs",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("instrument", Text, nullable=False),
+    Column("name", Text, nullable=False),
+    Column("state", Text, nullable=False, index=True),
+    Column("started", UtcTime, nullable=False, index=True),
+    Column("ended", UtcTime),
+    Column("type", Text),
+    Column("port", Integer),
+    Column("sample", Text),
+    Column("source", Text),
+    Column("method_id", Integer, ForeignKey("methods.id")),
+    UniqueConstraint("name", "instrument"),
+    sqlite_autoincrement=True,  # an id that was published never comes to mean another run
+)
+
+channels = Table(
+    "channels",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("run_id", Integer, ForeignKey("runs.id"), nullable=False),
+    Column("name", Text, nullable=False),
+    Column("unit", Text),
+    Column("rate_hz", Float),
+    Column("lsb", Float),
+    Column("clip_level", Float),
+    Column("points", Integer, nullable=False),
+    Column("monitor_noise", Float),
+    Column("noise", Float),
+    Column("method_toml", Text),
+    UniqueConstraint("run_id", "name"),
+)
+
+chunks = Table(
+    "chunks",
+    metadata,
+    Column("id", Integer, primary_key=True),  # rises with time within a channel and kind
+    Column("channel_id", Integer, ForeignKey("channels.id"), nullable=False),
+    Column("kind", Text, nullable=False),
+    Column("points", Integer, nullable=False),
+    Column("start_s", Measured),
+    Column("end_s", Measured),
+    Column("data", LargeBinary, nullable=False),
+    Index(None, "channel_id", "kind"),
+)
+
+gaps = Table(
+    "gaps",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("channel_id", Integer, ForeignKey("channels.id"), nullable=False, index=True),
+    Column("start_s", Float, nullable=False),
+    Column("end_s", Float, nullable=False),
+    Column("reason", Text, nullable=False),
+)
+
+peaks = Table(
+    "peaks",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("channel_id", Integer, ForeignKey("channels.id"), nullable=False, index=True),
+    Column("retention_time_s", Float, nullable=False),
+    Column("start_s", Float, nullable=False),
+    Column("end_s", Float, nullable=False),
+    Column("area", Measured),
+    Column("height", Measured),
+    Column("width_s", Measured),
+    Column("skew", Measured),
+    Column("signal_to_noise", Measured),
+    Column("code", Text, nullable=False),
+    Column("baseline_start", Measured),
+    Column("baseline_end", Measured),
+    Column("name", Text),
+    Column("marks", JSON, nullable=False),
+    Index(None, "name", "channel_id"),
+)
+
+outbox = Table(
+    "outbox",
+    metadata,
+    Column("sequence", Integer, primary_key=True),
+    Column("id", Text, nullable=False),
+    Column("topic", Text, nullable=False),
+    Column("payload", Text, nullable=False),
+    sqlite_autoincrement=True,  # SQLite remembers the last sequence when the table is empty
+)
