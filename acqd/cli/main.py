@@ -17,6 +17,8 @@ from acqd.errors import AcqdError
 COMMANDS: dict[str, str] = {
     "integrate": "acqd.cli.integrate:integrate",
     "info": "acqd.cli.info:info",
+    "runs": "acqd.cli.runs:runs",
+    "show": "acqd.cli.show:show",
 }
 
 EXIT_BROKEN_PIPE = 128 + signal.SIGPIPE  # what a shell reports for `yes | head`

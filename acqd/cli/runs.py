@@ -1,0 +1,37 @@
+"""`acqd runs`: the runs in the database."""
+
+from typing import Annotated
+
+import typer
+
+from acqd.cli.options import DEFAULT_DB, DbOption, FormatOption
+from acqd.cli.output import Format, complain, print_rows
+
+TABLE_COLUMNS = ("id", "instrument", "name", "state", "started", "type", "port", "points", "sample")
+
+
+def runs(
+    db: DbOption = DEFAULT_DB,
+    instrument: Annotated[
+        str | None, typer.Option("--instrument", metavar="NAME", help="Only this instrument's.")
+    ] = None,
+    last: Annotated[
+        int | None, typer.Option("--last", metavar="N", min=1, max=10**9, help="Only the newest N.")
+    ] = None,
+    form: FormatOption = Format.TABLE,
+) -> None:
+    """List the stored runs, oldest first.
+
+    Example: acqd runs --db station.db --last 20
+    """
+    from dataclasses import fields
+
+    from acqd.store import runs as stored_runs
+    from acqd.store.database import Database
+
+    with Database(db, create=False) as database, database.read() as connection:
+        found = stored_runs.listing(connection, instrument=instrument, last=last)
+    every_column = [field.name for field in fields(stored_runs.Run)]
+    print_rows(map(vars, found), form, TABLE_COLUMNS if form is Format.TABLE else every_column)
+    if not found:
+        complain(f"{db}: no runs" + (f" of the instrument {instrument}" if instrument else ""))

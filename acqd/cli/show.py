@@ -1,0 +1,81 @@
+"""`acqd show`: one stored run with its peaks."""
+
+from typing import TYPE_CHECKING, Annotated, NamedTuple
+
+import typer
+
+from acqd.cli.options import DEFAULT_DB, DbOption, FormatOption
+from acqd.cli.output import Format, Row, cell, print_json, print_peaks, print_rows
+
+if TYPE_CHECKING:
+    from acqd.integration.results import Peak
+    from acqd.store.channels import StoredChannel
+    from acqd.store.points import StoredGap
+    from acqd.store.runs import Run
+
+
+class _Result(NamedTuple):
+    channel: "StoredChannel"
+    gaps: list["StoredGap"]
+    peaks: list["Peak"]
+
+
+def show(
+    run: Annotated[str, typer.Argument(metavar="RUN", help="Its id or name, from `acqd runs`.")],
+    db: DbOption = DEFAULT_DB,
+    form: FormatOption = Format.TABLE,
+) -> None:
+    """Show one stored run with its peaks.
+
+    Example: acqd show 12 --db station.db
+    """
+    from acqd.integration.results import Peak
+    from acqd.store import channels, peaks, points, runs
+    from acqd.store.database import Database
+
+    with Database(db, create=False) as database, database.read() as connection:
+        found = runs.find(connection, run)
+        results = [
+            _Result(each, points.load_gaps(connection, each.id), peaks.load(connection, each.id))
+            for each in channels.of_run(connection, found.id)
+        ]
+    peak_rows = [
+        {"channel": result.channel.name, **peak.to_dict()}
+        for result in results
+        for peak in result.peaks
+    ]
+    if form is Format.JSON:
+        channel_rows = [_channel_row(result) for result in results]
+        print_json({**vars(found), "channels": channel_rows, "peaks": peak_rows})
+    elif form is Format.CSV:
+        rows = ({"run": found.id, **row} for row in peak_rows)
+        print_rows(rows, form, ["run", "channel", *Peak._fields])
+    else:
+        _print_run(found)
+        for result in results:
+            _print_channel(result)
+
+
+def _channel_row(result: _Result) -> Row:
+    facts = {key: fact for key, fact in vars(result.channel).items() if key not in ("id", "run_id")}
+    return {**facts, "gaps": [gap._asdict() for gap in result.gaps]}
+
+
+def _print_run(run: "Run") -> None:
+    known = {key: value for key, value in vars(run).items() if value is not None}
+    width = max(map(len, known))
+    for key, value in known.items():
+        print(f"{key:<{width}}  {cell(value)}")
+
+
+def _print_channel(result: _Result) -> None:
+    channel = result.channel
+    title = f"{channel.name}: {channel.points} points"
+    if channel.unit:
+        title += f" in {channel.unit}"
+    if channel.noise is not None:
+        title += f", noise {channel.noise:.3g} {channel.unit or 'units'}/s"
+    print(f"\n{title}")
+    for gap in result.gaps:
+        print(f"Points lost from {gap.start_s:.2f} to {gap.end_s:.2f} s: {gap.reason}")
+    print_peaks(result.peaks)
