@@ -22,4 +22,5 @@ class Buncher:
         whole = points.size - points.size % self._size
         self._held = points[whole:].copy()
         # A running sum fixes the order of the additions, which np.mean leaves open.
-        return points[:whole].reshape(-1, self._size).cumsum(axis=1)[:, -1] / self._size
+        sums: Array = points[:whole].reshape(-1, self._size).cumsum(axis=1)[:, -1]
+        return sums / self._size

@@ -28,8 +28,9 @@ class SignalChain:
 
     def feed(self, conversions: Array) -> Array:
         bunched = self._buncher.feed(self._fir.feed(self._clip(conversions)))
+        steps = np.rint(bunched / self._gc.lsb) + 0.0  # the sum turns -0.0 into 0.0
         # Clipped again, as a filter with negative weights overshoots at the edge of a flat top.
-        return self._clip(np.rint(bunched / self._gc.lsb) * self._gc.lsb)
+        return self._clip(steps * self._gc.lsb)
 
     def _clip(self, signal: Array) -> Array:
         return np.clip(signal, -self._clip_level, self._clip_level)
