@@ -1,6 +1,7 @@
 """Opening the database, and its transactions."""
 
 import sqlite3
+import stat
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
@@ -71,11 +72,17 @@ class Database:
 
     def _revision(self) -> str | None:
         """The schema's version, or None if there is nothing in the file yet."""
-        if self.path.is_dir():
-            raise InputError(f"{self.path}: this is a folder; name a database file")
-        if not self.path.exists() or self.path.stat().st_size == 0:
+        try:
+            status = self.path.stat()
+        except FileNotFoundError:
             return None
-        if self.path.stat().st_size < _SMALLEST_BYTES:  # SQLite takes one byte for an empty file
+        except OSError as error:
+            raise InputError(f"{self.path}: {error.strerror}") from error
+        if not stat.S_ISREG(status.st_mode):
+            raise InputError(f"{self.path}: this is not a file; name a database file")
+        if status.st_size == 0:
+            return None
+        if status.st_size < _SMALLEST_BYTES:  # SQLite takes one byte for an empty database
             raise self._foreign()
         try:
             with self.read() as connection:

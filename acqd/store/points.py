@@ -1,5 +1,6 @@
 """Raw points, in compressed chunks, and the gaps between them."""
 
+import logging
 from collections.abc import Iterator, Sequence
 from enum import StrEnum
 from typing import NamedTuple
@@ -11,6 +12,8 @@ from acqd.store import codec
 from acqd.store.errors import DamagedChunkError
 from acqd.store.schema import channels, chunks, gaps
 from acqd.trace import Array
+
+log = logging.getLogger(__name__)
 
 CHUNK_POINTS = 65_536  # larger chunks compress no better, and this many decode in a few ms
 
@@ -51,7 +54,12 @@ def merge(connection: Connection, channel_id: int) -> None:
         query = select(chunks.c.id, chunks.c.points).filter_by(channel_id=channel_id, kind=kind)
         sizes = [(row.id, row.points) for row in connection.execute(query.order_by(chunks.c.id))]
         for first, last in _spans(sizes):
-            time_s, signal = _decode(connection, channel_id, kind, (first, last))
+            try:
+                time_s, signal = _decode(connection, channel_id, kind, (first, last))
+            except DamagedChunkError as error:
+                # Raising would keep the run open, and fail again at every start of the daemon.
+                log.error("%s", error)
+                continue
             old = delete(chunks).filter_by(channel_id=channel_id, kind=kind)
             connection.execute(old.where(chunks.c.id.between(first, last)))
             # The first chunk's id keeps the merged one in its place in the series.
