@@ -16,6 +16,7 @@ from acqd.errors import AcqdError
 # imports to the function. The docstring is the help, and ends with "Example: acqd NAME ...".
 COMMANDS: dict[str, str] = {
     "integrate": "acqd.cli.integrate:integrate",
+    "tune": "acqd.cli.tune:tune",
     "info": "acqd.cli.info:info",
     "runs": "acqd.cli.runs:runs",
     "show": "acqd.cli.show:show",
