@@ -1,0 +1,42 @@
+"""Draw the baseline under a group. Fused peaks are dropped perpendicularly onto it."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from acqd.integration.drafts import Draft, Line, Node
+from acqd.integration.points import Points
+
+PENETRATION = 4  # times the noise of a cluster point that the trace may lie below its baseline
+
+
+def draw(drafts: list[Draft]) -> None:
+    """One straight baseline from the first start to the last end."""
+    line = Line.through(drafts[0].start, drafts[-1].end)
+    for draft in drafts:
+        draft.baseline = line
+
+
+def split_at_low_valleys(drafts: list[Draft], noise: float) -> list[list[Draft]]:
+    """Runs of peaks between the valleys that a straight baseline would pass above."""
+    nodes = [drafts[0].start, *(draft.end for draft in drafts)]
+    hull = [0]
+    for index in range(1, len(nodes)):
+        while len(hull) > 1:
+            if Line.through(nodes[hull[-2]], nodes[index]).below(nodes[hull[-1]]) < -noise:
+                break
+            hull.pop()
+        hull.append(index)
+    return [drafts[a:b] for a, b in pairwise(hull)]
+
+
+def mend_ends(drafts: list[Draft], points: Points, size: int, noise: float) -> None:
+    """Move an end inward to the tangent point where the trace would cut the baseline."""
+    first, last = drafts[0], drafts[-1]
+    tolerance = PENETRATION * noise
+    if first.feet[0] > first.start and first.baseline.below(first.feet[0]) < -tolerance:
+        first.start, first.start_code = first.feet[0], "M"
+        draw(drafts)
+    if last.feet[1] < last.end and last.baseline.below(last.feet[1]) < -tolerance:
+        last.end, last.end_code = last.feet[1], "M"
+        draw(drafts)

@@ -1,0 +1,23 @@
+"""Integrate a whole trace at once."""
+
+from numpy.typing import ArrayLike
+
+from acqd.integration.detector import Detector
+from acqd.integration.method import Method
+from acqd.integration.results import Integration
+from acqd.integration.tuning import tune
+
+
+def integrate(
+    time_s: ArrayLike,
+    signal: ArrayLike,
+    method: Method | None = None,
+    *,
+    clip_level: float | None = None,
+    run_type: str | None = None,
+) -> Integration:
+    """Run the detector over a trace. What `method` leaves unset, `tune` derives first."""
+    detector = Detector(tune(time_s, signal, method), clip_level=clip_level, run_type=run_type)
+    detector.feed(time_s, signal)
+    detector.finish()
+    return detector.result()

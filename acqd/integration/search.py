@@ -1,0 +1,75 @@
+"""The detector's main loop: find a group, settle it, adjust the expected width, and go on."""
+
+from bisect import bisect_left
+from collections.abc import Callable
+
+from acqd.integration.clusters import Clusters
+from acqd.integration.crests import CrestFinder
+from acqd.integration.grouping import Group, GroupFinder
+from acqd.integration.measurement import measure
+from acqd.integration.partition import partition
+from acqd.integration.points import Points, Waits
+from acqd.integration.results import Peak
+from acqd.integration.schedule import Schedule
+from acqd.integration.sensitivity import Sensitivity
+from acqd.integration.settling import settle
+
+REST = 4  # expected widths between looks at the drift, the noise and the timed events
+HISTORY = 200  # clusters kept behind the search, for the look back to a peak's start
+MOST_CLUSTERS = 20_000  # then the search starts afresh, so that a long run takes no more memory
+
+
+class Search:
+    def __init__(
+        self,
+        points: Points,
+        schedule: Schedule,
+        sensitivity: Sensitivity,
+        announce: Callable[[float], None],
+        report: Callable[[Peak], None],
+    ) -> None:
+        self._points, self._schedule, self._sensitivity = points, schedule, sensitivity
+        self._announce, self._report = announce, report
+        self._floor = 0  # the point where the last peak ended
+
+    def run(self) -> Waits[None]:
+        groups = self._begin(0, 0.0)
+        while groups.waiting or not groups.crests.ended:
+            finder, clusters = groups.crests, groups.crests.clusters
+            group = yield from groups.next(finder.position + REST * clusters.scale.per_width)
+            if group:
+                self._settle(group, clusters)
+            finder.rest()
+            if not clusters.slope:
+                return
+            now = groups.waiting.crest.rise if groups.waiting else finder.position - 1
+            parameters = self._schedule.at(clusters.time[now])
+            if parameters is not self._sensitivity.parameters:
+                self._sensitivity.use(parameters)
+            stale = self._sensitivity.scale != clusters.scale or finder.position > MOST_CLUSTERS
+            if stale and (group or not (finder.trigger is not None or finder.ended)):
+                resume = clusters.point(max(0, finder.position - clusters.scale.per_width))
+                groups = self._begin(self._floor if group else max(resume, self._floor), finder.drift)
+
+    def _begin(self, point: int, drift: float) -> GroupFinder:
+        scale = self._sensitivity.scale
+        origin = max(self._points.first, point - HISTORY * scale.size)
+        origin = max(origin, self._floor - scale.size * scale.reach)
+        self._points.forget(origin - 8 * HISTORY * scale.size)
+        clusters = Clusters(self._points, scale, origin)
+        position = clusters.cluster(point)
+        finder = CrestFinder(clusters, self._sensitivity, position, self._announce, drift)
+        return GroupFinder(finder, clusters.cluster(self._floor + scale.size // 2))
+
+    def _settle(self, group: Group, clusters: Clusters) -> None:
+        sensitivity = self._sensitivity
+        drafts = partition(group, clusters)
+        if group.cut_short:
+            drafts[-1].marks += ("unfinished",)
+        self._floor = drafts[-1].end.point
+        noise = sensitivity.point_noise
+        for draft in settle(drafts, self._points, self._schedule, sensitivity):
+            for peak in measure(draft, self._points, noise):
+                if peak.area >= self._schedule.at(peak.retention_time_s).minimum_area:
+                    self._report(peak)
+                sensitivity.learn(peak)

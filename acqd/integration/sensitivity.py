@@ -1,0 +1,57 @@
+"""The expected width, and the slope threshold that goes with it."""
+
+from math import sqrt
+
+from acqd.integration.clusters import CLUSTERS_PER_WIDTH, Scale
+from acqd.integration.noise_monitor import point_noise, slope_noise
+from acqd.integration.parameters import Parameters
+from acqd.integration.results import Peak
+
+# The width of a weaker peak is too uncertain to steer by, and a run of them would drag the
+# expected width down to that of the noise.
+STEERING_SIGNAL_TO_NOISE = 30
+FEWEST_POINTS = 2  # across the expected width
+
+
+def updated_width(expected_s: float, measured_s: float) -> float:
+    """Star's rule: double or halve, to keep 10 to 20 cluster points across a peak."""
+    across = round(CLUSTERS_PER_WIDTH * measured_s / expected_s)
+    if across > 2 * CLUSTERS_PER_WIDTH:
+        return expected_s * 2
+    return expected_s / 2 if across < CLUSTERS_PER_WIDTH else expected_s
+
+
+class Sensitivity:
+    def __init__(self, parameters: Parameters, interval_s: float) -> None:
+        self.interval_s = interval_s
+        self._factor = 1.0  # by which the peaks so far have changed the method's width
+        self._followed = 0.0  # noise seen in the run, where the method follows it
+        self.use(parameters)
+
+    def use(self, parameters: Parameters) -> None:
+        assert parameters.width_s is not None and parameters.noise is not None
+        self.parameters = parameters
+        factor = self._factor if parameters.update_width else 1.0
+        self.width_s = parameters.width_s * factor
+        self.scale = Scale.for_width(self.width_s, self.interval_s)
+        # Each doubling lowers the noise by Star's square root of two, which is less than white
+        # noise would fall. Halving raises it as much as white noise rises. Both err towards
+        # fewer false peaks.
+        narrower = Scale.for_width(parameters.width_s * min(factor, 1), self.interval_s)
+        self.slope_noise = slope_noise(parameters.noise, narrower) / sqrt(max(factor, 1))
+        if parameters.follow_noise:
+            self.slope_noise = max(self.slope_noise, slope_noise(self._followed, self.scale))
+        self.point_noise = point_noise(max(parameters.noise, self._followed), self.interval_s)
+        self.cluster_noise = self.point_noise / sqrt(self.scale.size)
+        self.threshold = parameters.threshold * self.slope_noise
+
+    def follow(self, recent_slope_noise: float, scale: Scale) -> None:
+        self._followed = recent_slope_noise / slope_noise(1, scale)
+        self.use(self.parameters)
+
+    def learn(self, peak: Peak) -> None:
+        if self.parameters.update_width and peak.signal_to_noise >= STEERING_SIGNAL_TO_NOISE:
+            width_s = updated_width(self.width_s, peak.width_s)
+            if width_s != self.width_s and width_s >= FEWEST_POINTS * self.interval_s:
+                self._factor *= width_s / self.width_s
+                self.use(self.parameters)
