@@ -28,7 +28,7 @@ class Files:
             try:
                 yield path, read(path)
             except AcqdError as error:
-                self._fail(error)
+                self.fail(error)
 
     def apply(self, work: Callable[["Trace"], Result]) -> Iterator[tuple[str, "Trace", Result]]:
         """Do `work` on every trace of every file."""
@@ -37,12 +37,12 @@ class Files:
                 try:
                     yield path, trace, work(trace)
                 except AcqdError as error:
-                    self._fail(f"{path}: {trace.channel}: {error}")
+                    self.fail(f"{path}: {trace.channel}: {error}")
 
     def finish(self) -> None:
         if self._failed:
             raise typer.Exit(1)
 
-    def _fail(self, message: object) -> None:
+    def fail(self, message: object) -> None:
         self._failed = True
         complain(message)

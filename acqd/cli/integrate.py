@@ -62,18 +62,21 @@ def integrate(
     files = Files(paths)
     results = files.apply(integrated)
     printer = {Format.TABLE: _print_tables, Format.JSON: _print_objects, Format.CSV: _print_csv}
-    printer[form](_plotted(results, plot) if plot else results)
+    printer[form](_plotted(results, plot, files) if plot else results)
     files.finish()
 
 
-def _plotted(results: Iterable[Integrated], plot: Path) -> Iterator[Integrated]:
+def _plotted(results: Iterable[Integrated], plot: Path, files: Files) -> Iterator[Integrated]:
     from acqd.cli.plot import save_plot
 
     for number, (path, trace, result) in enumerate(results, 1):
-        yield path, trace, result
         target = plot if number == 1 else plot.with_stem(f"{plot.stem}-{number}")
-        save_plot(target, trace, result.peaks, f"{path}: {trace.channel}")
-        complain(f"Drew {path}: {trace.channel} in {target}")
+        try:
+            save_plot(target, trace, result.peaks, f"{path}: {trace.channel}")
+            complain(f"Drew {path}: {trace.channel} in {target}")
+        except OSError as error:
+            files.fail(f"{target}: cannot write the plot: {error.strerror}")
+        yield path, trace, result
 
 
 def _print_tables(results: Iterable[Integrated]) -> None:

@@ -12,7 +12,6 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from acqd.cli.plot_labels import label_peaks
-from acqd.errors import InputError
 from acqd.integration.results import Peak
 from acqd.trace import Array, Trace
 
@@ -31,11 +30,8 @@ SHADES = ("#56b4e955", "#e69f0044")  # alternating, so that neighbours differ
 
 
 def save_plot(path: Path, trace: Trace, peaks: Sequence[Peak], title: str) -> None:
-    try:
-        with rc_context({"text.parse_math": False}):  # a $ in a name is only a $
-            draw(trace, peaks, title).savefig(path, dpi=DOTS_PER_IN)
-    except OSError as error:
-        raise InputError(f"{path}: cannot write the plot: {error.strerror}") from error
+    with rc_context({"text.parse_math": False}):  # a $ in a name is only a $
+        draw(trace, peaks, title).savefig(path, dpi=DOTS_PER_IN)
 
 
 def draw(trace: Trace, peaks: Sequence[Peak], title: str) -> Figure:

@@ -99,3 +99,10 @@ def test_each_trace_gets_its_own_plot(acqd, two_channels, tmp_path):
 def test_a_wrong_plot_path_is_refused_before_any_work(acqd, run, target):
     done = acqd("integrate", run, "--plot", run.parent / target)
     assert (done.code, done.stdout) == (2, "")
+
+
+def test_a_plot_that_cannot_be_written_does_not_cost_the_peaks(acqd, run, tmp_path):
+    (target := tmp_path / "p.png").mkdir()
+    done = acqd("integrate", run, "--plot", target, "--format", "json")
+    assert (done.code, len(done.rows[0]["peaks"])) == (1, 2)
+    assert done.stderr == f"{target}: cannot write the plot: Is a directory\n"
