@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from acqd.cli.main import main
+from tests.support.broker import broker  # noqa: F401 (a fixture)
 from tests.support.command import EXECUTABLE, Outcome
 
 SHARED_DATA = Path(__file__).resolve().parents[2] / "shared" / "data"

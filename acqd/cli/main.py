@@ -15,6 +15,10 @@ from acqd.errors import AcqdError
 # In the order of `acqd --help`. Each module is imported on every call, so it leaves its heavy
 # imports to the function. The docstring is the help, and ends with "Example: acqd NAME ...".
 COMMANDS: dict[str, str] = {
+    "demo": "acqd.cli.demo:demo",
+    "run": "acqd.cli.run:run",
+    "watch": "acqd.cli.watch:watch",
+    "replay": "acqd.cli.replay:replay",
     "integrate": "acqd.cli.integrate:integrate",
     "tune": "acqd.cli.tune:tune",
     "info": "acqd.cli.info:info",

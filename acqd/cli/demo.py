@@ -1,0 +1,86 @@
+"""`acqd demo`: a simulated station, with nothing to configure."""
+
+import shlex
+import sys
+import tempfile
+from contextlib import ExitStack
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from acqd.cli.live import EventPrinter
+from acqd.cli.output import Format, complain
+from acqd.cli.run_ends import RunEnds
+from acqd.cli.serving import SpeedOption, parse_speed, serve
+from acqd.errors import AcqdError
+from acqd.station.address import Address
+
+if TYPE_CHECKING:
+    from acqd.station.feed import Message
+
+NO_BROKER = (
+    "The events below are shown directly. To have them over MQTT too, install Mosquitto:\n"
+    "    sudo apt install mosquitto    (on macOS: brew install mosquitto)\n"
+)
+
+
+def demo(
+    db: Annotated[
+        Path | None,
+        typer.Option(metavar="PATH", help="The database; by default in a new temporary folder."),
+    ] = None,
+    speed: SpeedOption = "20",
+) -> None:
+    """Watch a simulated Varian 3800 analyse an air sample. There is nothing to configure.
+
+    Example: acqd demo
+    """
+    from acqd.station.config import load_config
+    from acqd.station.demo_station import write_demo_station
+
+    pace = parse_speed(speed)
+    how_fast = f"{pace:g} times real time" if pace else "full speed"
+    typer.secho(f"A simulated Varian 3800 analyses an air sample at {how_fast}.\n", bold=True)
+    station = write_demo_station(Path(tempfile.mkdtemp(prefix="acqd-demo-")), pace)
+    config = load_config(station)
+    printer, ends = EventPrinter(), RunEnds()
+
+    def show(message: "Message") -> None:
+        ends.hear(message)
+        source = "/".join(filter(None, (config.name, message.instrument)))
+        printer.show(source, message.kind, message.payload)
+
+    with ExitStack() as stack:
+        config = replace(config, database=db or config.database, broker=_start_broker(stack))
+        outcome = serve(config, show)
+    print()
+    ends.print(Format.TABLE)
+    print(f"\nThe database is {config.database}. Try next:")
+    print(f"    {_acqd()} runs --db {shlex.quote(str(config.database))}")
+    print(f"    {_acqd()} run --config {shlex.quote(str(station))}")
+    outcome.check()
+    ends.check()
+
+
+def _start_broker(stack: ExitStack) -> Address | None:
+    from acqd.station.private_broker import PrivateBroker, find_mosquitto
+
+    if (program := find_mosquitto()) is None:
+        print(NO_BROKER)
+        return None
+    try:
+        broker = stack.enter_context(PrivateBroker(program))
+    except AcqdError as error:
+        complain(f"{error}\nThe events below are shown directly.\n")
+        return None
+    print("Its events go to a private Mosquitto. Watch them from another terminal:")
+    print(f"    {_acqd()} watch --mqtt {broker.address}\n")
+    return Address(broker.host, broker.port)
+
+
+def _acqd() -> str:
+    """This command as another terminal finds it, where no virtual environment is active."""
+    program = Path(sys.argv[0])
+    return shlex.quote(str(program.absolute())) if program.name == "acqd" else "acqd"

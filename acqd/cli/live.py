@@ -1,0 +1,58 @@
+"""Live events for people, one line each."""
+
+from collections.abc import Mapping
+from typing import Any
+
+# What an event looks like on a terminal.
+COLOURS = {"peak": "green", "trigger": "bright_black", "alarm": "red", "run": "cyan"}
+
+
+class EventPrinter:
+    def __init__(self) -> None:
+        self._states: dict[str, str] = {}
+
+    def show(self, source: str, kind: str, payload: Mapping[str, Any]) -> None:
+        """Print an event of the instrument or station `source`."""
+        if kind == "status":
+            self._show_changes(source, payload)
+        elif kind != "signal":
+            _print(source, kind, _describe(kind, payload))
+
+    def _show_changes(self, station: str, status: Mapping[str, Any]) -> None:
+        states = {station: status["state"]}
+        for name, instrument in status.get("instruments", {}).items():
+            if instrument["phase"] not in (None, "running", "ended"):  # run events say these
+                states[f"{station}/{name}"] = instrument["phase"]
+        for source, state in states.items():
+            if self._states.get(source) != state:
+                _print(source, "status", state)
+        self._states |= states
+
+
+def _print(source: str, kind: str, text: str) -> None:
+    import typer
+
+    typer.secho(f"{source:<12} {kind:<7} {text}", fg=COLOURS.get(kind))
+
+
+def _describe(kind: str, event: Mapping[str, Any]) -> str:
+    match kind:
+        case "trigger":
+            return f"{event['time_s']:8.2f} s  {event['channel']}"
+        case "peak":
+            return (
+                (
+                    "{retention_time_s:8.2f} s  {channel}  {label:<16} area {area:<10.6g} "
+                    "height {height:<10.6g} {code} {notes}"
+                )
+                .format(**event, label=event["name"] or "-", notes=" ".join(event["marks"]))
+                .rstrip()
+            )
+        case "run" if event["state"] == "running":
+            return f"{event['run']} started" + (f": {event['sample']}" if event["sample"] else "")
+        case "run":
+            peaks = sum(len(channel["peaks"]) for channel in event["channels"])
+            return f"{event['run']} {event['state']}: {event['points']} points, {peaks} peaks"
+        case "alarm":
+            return f"{event['alarm']} {event['state']}: {event['message']}"
+    return str(dict(event))

@@ -1,0 +1,58 @@
+"""`acqd replay`: a recorded run through the daemon's own pipeline."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from acqd.cli.options import DEFAULT_DB, DbOption, FormatOption, MethodOption
+from acqd.cli.output import Format
+from acqd.cli.run_ends import RunEnds
+from acqd.cli.serving import SpeedOption, broker_address, parse_speed, serve
+from acqd.errors import AcqdError
+
+
+def replay(
+    file: Annotated[
+        str, typer.Argument(metavar="FILE", help="A chromatogram or, with --run, a database.")
+    ],
+    db: DbOption = DEFAULT_DB,
+    run: Annotated[
+        str | None, typer.Option("--run", metavar="RUN", help="A run in FILE, by id or name.")
+    ] = None,
+    mqtt: Annotated[
+        str | None, typer.Option(metavar="HOST:PORT", help="A broker to publish to.")
+    ] = None,
+    speed: SpeedOption = "max",
+    method: MethodOption = None,
+    form: FormatOption = Format.TABLE,
+) -> None:
+    """Send a recorded run through the daemon: detect, store, publish and exit.
+
+    A file gives the peaks of `acqd integrate`; a stored run gives those it had.
+
+    Example: acqd replay run.cdf --db station.db --mqtt 127.0.0.1:1883 --speed 10
+    """
+    from acqd.integration.method import Method
+    from acqd.station import replaying
+    from acqd.station.config import StationConfig
+
+    broker = None if mqtt is None else broker_address(mqtt)
+    pace = parse_speed(speed)
+    given = None if method is None else Method.load(method)
+    if run is None:
+        instrument = replaying.from_file(file, pace, given)
+    else:
+        instrument = replaying.from_database(Path(file), run, pace, given)
+    ends = RunEnds()
+    outcome = serve(StationConfig(replaying.NAME, db, [instrument], broker), ends.hear)
+    ends.print(form)
+    outcome.check()
+    ends.check()
+    if broker and outcome.undelivered:
+        raise AcqdError(
+            f"the broker at {broker} cannot be reached; {outcome.undelivered} events are kept in "
+            f"{db}, and go out with its next run or replay that has a broker"
+        )
+    if outcome.stopped:
+        raise AcqdError(f"{file}: stopped before the end")

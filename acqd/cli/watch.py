@@ -1,0 +1,70 @@
+"""`acqd watch`: a station's events as they happen."""
+
+import csv
+import json
+import sys
+from collections.abc import Callable
+from functools import partial
+from typing import Annotated, Any, TypeAlias
+
+import typer
+
+from acqd.cli.live import EventPrinter
+from acqd.cli.options import FormatOption
+from acqd.cli.output import Format, cell, complain, print_json
+from acqd.cli.serving import broker_address
+
+Printer: TypeAlias = Callable[[dict[str, Any]], None]
+
+
+def watch(
+    mqtt: Annotated[str, typer.Option(metavar="HOST:PORT", help="The broker.")] = "127.0.0.1:1883",
+    form: FormatOption = Format.TABLE,
+) -> None:
+    """Show the live events of every station on a broker, until Ctrl-C.
+
+    JSON gives each event with its topic; CSV gives the peaks alone.
+
+    Example: acqd watch --mqtt 127.0.0.1:1883
+    """
+    import asyncio
+
+    from acqd.station.subscriber import subscribe
+
+    broker = broker_address(mqtt)
+    asyncio.run(subscribe(broker, partial(_receive, _printer(form)), complain))
+
+
+def _receive(show: Printer, topic: str, text: bytes) -> None:
+    if not text:  # it only clears a retained message
+        return
+    try:
+        show({"topic": topic, **json.loads(text)})
+    except (LookupError, TypeError, ValueError, AttributeError):
+        complain(f"{topic}: not an event of acqd: {text[:80]!r}")
+    sys.stdout.flush()
+
+
+def _printer(form: Format) -> Printer:
+    if form is Format.JSON:
+        return print_json
+    return _peak_rows() if form is Format.CSV else partial(_print_line, EventPrinter())
+
+
+def _print_line(printer: EventPrinter, event: dict[str, Any]) -> None:
+    source, _, kind = event["topic"].removeprefix("acqd/").rpartition("/")
+    printer.show(source, kind, event)
+
+
+def _peak_rows() -> Printer:
+    from acqd.integration.results import Peak
+
+    columns = ["topic", "id", "time", "run", "channel", *Peak._fields]
+    writer = csv.DictWriter(sys.stdout, columns, extrasaction="ignore", lineterminator="\n")
+    writer.writeheader()
+
+    def print_row(event: dict[str, Any]) -> None:
+        if event["topic"].endswith("/peak"):
+            writer.writerow(event | {"marks": cell(event["marks"])})
+
+    return print_row

@@ -1,0 +1,64 @@
+"""One channel's detector, fenced in so that its failure costs peaks and never points."""
+
+import logging
+
+from acqd.dsp.ring_buffer import Block
+from acqd.errors import AcqdError
+from acqd.instrument import Channel
+from acqd.integration.detector import Detector
+from acqd.integration.method import Method
+from acqd.integration.noise_monitor import monitor_noise
+from acqd.integration.results import Integration, Peak, Trigger
+
+log = logging.getLogger(__name__)
+
+MIN_MONITOR_POINTS = 16  # the shortest window of a Varian GC; fewer say little of the noise
+
+
+class Detection:
+    """`advance` does the work, and may be called from any one thread at a time."""
+
+    def __init__(
+        self, channel: Channel, method: Method | None, monitor: Block, run_type: str | None
+    ) -> None:
+        self.result: Integration | None = None
+        self.failure: str | None = None
+        self.monitor_noise: float | None = None
+        self._channel = channel
+        self._method = method
+        self._monitor = monitor
+        self._run_type = run_type
+        self._detector: Detector | None = None
+
+    def advance(self, block: Block, last: bool) -> list[Trigger | Peak]:
+        found: list[Trigger | Peak] = []
+        if self.failure is None and block.lost:
+            # Areas across the hole would be wrong, although the recorder may have every point.
+            self.failure = f"it fell {block.lost} points behind"
+        if self.failure is not None:
+            return found
+        try:
+            if len(block.time_s):
+                self._detector = self._detector or self._make()
+                found += self._detector.feed(block.time_s, block.signal)
+            if last and self._detector is not None:
+                found += self._detector.finish()
+                self.result = self._detector.result()
+        except AcqdError as error:
+            self.failure = str(error)
+        except Exception as error:
+            log.exception("the detector of channel %s failed", self._channel.name)
+            self.failure = repr(error)
+        return found
+
+    def _make(self) -> Detector:
+        window = (self._monitor.time_s, self._monitor.signal)
+        usable = len(self._monitor.time_s) >= MIN_MONITOR_POINTS
+        if usable:
+            self.monitor_noise = monitor_noise(*window)
+        return Detector(
+            self._method,
+            monitor=window if usable else None,
+            clip_level=self._channel.clip_level,
+            run_type=self._run_type,
+        )

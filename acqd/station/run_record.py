@@ -1,0 +1,170 @@
+"""What a live run puts in the database, each part with the event that announces it."""
+
+import logging
+from collections.abc import Mapping, Sequence
+from datetime import UTC, datetime, timedelta
+from functools import partial
+from typing import Any
+
+from acqd.dsp.ring_buffer import Block
+from acqd.instrument import Gap, Started
+from acqd.integration.results import Peak
+from acqd.station.announcer import Alarm, Announcer
+from acqd.station.config import Instrument
+from acqd.station.detection import Detection
+from acqd.station.feed import Kind
+from acqd.station.writer import Transaction
+from acqd.store import channels, methods, peaks, points, runs
+from acqd.store.columns import utc_text
+
+log = logging.getLogger(__name__)
+
+
+class RunRecord:
+    """Call `open`, `add` any number of times, and `close`, each after the last has returned."""
+
+    def __init__(
+        self,
+        instrument: Instrument,
+        started: Started,
+        monitors: Mapping[str, Block],
+        announcer: Announcer,
+    ) -> None:
+        self.id: int | None = None  # until the run is in the database
+        self._instrument = instrument
+        self._channels = tuple(instrument.source.channels)
+        self._started = (started.time or datetime.now(UTC)).astimezone(UTC)
+        self._sample = started.sample
+        self._monitors = monitors
+        self._announcer = announcer
+        self._submit = announcer.writer.submit
+        self._channel_ids: dict[str, int] = {}
+        self._last_s = {channel.name: 0.0 for channel in self._channels}
+        self._has_gaps = self._has_faults = False
+
+    async def open(self) -> None:
+        run, self._channel_ids = await self._submit(self._store_start)
+        self.id = run.id
+        log.info("%s: run %d (%s) started", run.instrument, run.id, run.name)
+
+    async def add(
+        self, blocks: Mapping[str, Block], gaps: Sequence[Gap], found: Sequence[tuple[str, Peak]]
+    ) -> None:
+        blocks = {name: block for name, block in blocks.items() if len(block.time_s)}
+        gaps = [*gaps, *(self._overrun(name, b) for name, b in blocks.items() if b.lost)]
+        self._last_s |= {name: float(block.time_s[-1]) for name, block in blocks.items()}
+        # Separate jobs share one commit, yet a faulty peak cannot cost points.
+        jobs = [partial(self._store_points, *each) for each in blocks.items()]
+        jobs += [partial(self._store_gap, gap) for gap in gaps]
+        jobs += [partial(self._store_peak, *each) for each in found]
+        pending = [self._submit(job) for job in jobs]
+        for gap in gaps:
+            self._has_gaps = True
+            message = f"{gap.channel}, {gap.start_s:g} s to {gap.end_s:g} s: {gap.reason}"
+            self._announcer.fail(Alarm.GAP, message, self.id)
+        for stored in pending:
+            try:
+                await stored
+            except Exception as error:
+                if not self._has_faults:
+                    log.exception("%s: the database refused part of a run", self._instrument.name)
+                self._has_faults = True
+                self._announcer.fail(Alarm.STORAGE, f"part of a run is lost: {error!r}", self.id)
+
+    async def close(self, complete: bool, detections: Mapping[str, Detection]) -> None:
+        state = runs.State.COMPLETE if complete else runs.State.INTERRUPTED
+        run = await self._submit(partial(self._store_end, state, detections))
+        log.info("%s: run %d %s with %d points", run.instrument, run.id, state, run.points)
+        troubled = {
+            Alarm.GAP: self._has_gaps,
+            Alarm.STORAGE: self._has_faults,
+            Alarm.DETECTOR: any(detection.failure for detection in detections.values()),
+        }
+        for alarm, stands in troubled.items():
+            if complete and not stands:
+                self._announcer.clear(alarm, run.id)
+
+    def _overrun(self, channel: str, block: Block) -> Gap:
+        reason = f"overrun: {block.lost} points lost before they could be stored"
+        return Gap(channel, self._last_s[channel], float(block.time_s[0]), reason)
+
+    def _store_start(self, writing: Transaction) -> tuple[runs.Run, dict[str, int]]:
+        connection, instrument = writing.connection, self._instrument
+        parts = (f"{self._started:%y%m%d.%H%M}", instrument.run_type, instrument.port)
+        method = instrument.method
+        run = runs.start(
+            connection,
+            instrument=instrument.name,
+            name=".".join(str(part) for part in parts if part is not None),
+            started=self._started,
+            type=instrument.run_type,
+            port=instrument.port,
+            sample=self._sample,
+            source=instrument.origin,
+            method_id=None if method is None else methods.add(connection, method.to_toml()),
+        )
+        ids = {}
+        for each in self._channels:
+            ids[each.name] = channels.add(
+                connection,
+                run.id,
+                each.name,
+                unit=each.unit,
+                rate_hz=each.rate_hz,
+                lsb=each.lsb,
+                clip_level=each.clip_level,
+            )
+            time_s, signal, _ = self._monitors[each.name]
+            points.add(connection, ids[each.name], time_s, signal, points.Kind.MONITOR)
+        units = [{"channel": each.name, "unit": each.unit} for each in self._channels]
+        self._announce_run(writing, run, channels=units)
+        return run, ids
+
+    def _store_points(self, channel: str, block: Block, writing: Transaction) -> None:
+        points.add(writing.connection, self._channel_ids[channel], block.time_s, block.signal)
+
+    def _store_gap(self, gap: Gap, writing: Transaction) -> None:
+        channel_id = self._channel_ids[gap.channel]
+        points.add_gap(writing.connection, channel_id, gap.start_s, gap.end_s, gap.reason)
+
+    def _store_peak(self, channel: str, peak: Peak, writing: Transaction) -> None:
+        peaks.add(writing.connection, self._channel_ids[channel], peak)
+        fields = {"channel": channel, **peak.to_dict()}
+        writing.announce(self._announcer.event(Kind.PEAK, self.id, fields))
+
+    def _store_end(
+        self, state: runs.State, detections: Mapping[str, Detection], writing: Transaction
+    ) -> runs.Run:
+        assert self.id is not None
+        results = [
+            {"channel": c.name, "unit": c.unit, **self._store_result(c.name, detections, writing)}
+            for c in self._channels
+        ]
+        ended = self._started + timedelta(seconds=max(self._last_s.values(), default=0.0))
+        run = runs.end(writing.connection, self.id, state, ended)
+        self._announce_run(writing, run, ended=utc_text(ended), points=run.points, channels=results)
+        return run
+
+    def _store_result(
+        self, channel: str, detections: Mapping[str, Detection], writing: Transaction
+    ) -> dict[str, Any]:
+        connection, channel_id = writing.connection, self._channel_ids[channel]
+        detection = detections[channel]
+        if detection.monitor_noise is not None:
+            channels.set_monitor_noise(connection, channel_id, detection.monitor_noise)
+        if result := detection.result:
+            toml = result.method.to_toml()
+            channels.set_integration(connection, channel_id, noise=result.noise, method_toml=toml)
+            peaks.replace(connection, channel_id, result.peaks)
+        return {
+            "noise": result.noise if result else None,
+            "monitor_noise": detection.monitor_noise,
+            "error": detection.failure,
+            "gaps": [gap._asdict() for gap in points.load_gaps(connection, channel_id)],
+            "peaks": [peak.to_dict() for peak in peaks.load(connection, channel_id)],
+        }
+
+    def _announce_run(self, writing: Transaction, run: runs.Run, **more: object) -> None:
+        fields = {name: getattr(run, name) for name in ("state", "name", "type", "port", "sample")}
+        fields |= {"started": utc_text(run.started), **more}
+        writing.announce(self._announcer.event(Kind.RUN, run.id, fields))

@@ -1,0 +1,33 @@
+"""Listening to the stations on a broker."""
+
+import asyncio
+from collections.abc import Callable
+
+import aiomqtt
+
+from acqd.errors import AcqdError
+from acqd.station.address import Address
+
+RECONNECT_S = 1.0
+
+
+async def subscribe(
+    broker: Address, receive: Callable[[str, bytes], None], tell: Callable[[str], None]
+) -> None:
+    """Pass on topics and payloads without end. A broker that was reached once is waited for."""
+    reached = connected = False
+    while True:
+        try:
+            async with aiomqtt.Client(broker.host, broker.port) as client:
+                await client.subscribe("acqd/#", qos=1)
+                tell(f"Watching {broker}; Ctrl-C ends.")
+                reached = connected = True
+                async for message in client.messages:
+                    receive(message.topic.value, message.payload)
+        except aiomqtt.MqttError as error:
+            if not reached:
+                raise AcqdError(f"no MQTT broker answers at {broker}: {error}") from error
+            if connected:
+                tell(f"Lost the broker at {broker}; trying again.")
+            connected = False
+        await asyncio.sleep(RECONNECT_S)

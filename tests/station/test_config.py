@@ -1,0 +1,54 @@
+import pytest
+
+from acqd.errors import InputError
+from acqd.station.address import Address
+from acqd.station.config import load_config
+
+GC = '[instruments.gc1]\ndriver = "varian-3800"\nlink = "simulator"\n'
+
+
+@pytest.mark.parametrize(
+    ("text", "complaints"),
+    [
+        ("", ["no instrument"]),
+        ("name = ", ["not valid TOML"]),
+        ('name = "a/b"\n' + GC, ["name is 'a/b'", "letters, digits"]),
+        ('databse = "x"\n' + GC, ["databse is not a known key; did you mean database?"]),
+        (GC + "[mqtt]\nport = 70000", ["mqtt.port is 70000", "65535"]),
+        (GC + '[mqtt]\nhost = "127.0.0.1:1"', ["mqtt.host is", "port has its own key"]),
+        (GC + "bunch_rate = 5", ["instruments.gc1.bunch_rate is 5", "64 or 128"]),
+        (GC + 'metod = "m.toml"', ["instruments.gc1.metod is not a known key"]),
+        (GC + 'method = "gone.toml"', ["instruments.gc1.method", "gone.toml"]),
+        (GC.replace("gc1", '"gc+"'), ["instruments.gc+", "letters, digits"]),
+        (
+            '[instruments.a]\ndriver = "varian"\n[instruments.b]',
+            ["instruments.a.driver is 'varian'", "varian-450", "instruments.b.driver is missing"],
+        ),
+    ],
+)
+def test_a_wrong_file_is_refused_before_anything_starts(tmp_path, acqd, text, complaints):
+    path = tmp_path / "station.toml"
+    path.write_text(text)
+    outcome = acqd("run", "--config", path)
+    assert outcome.code == 1
+    for complaint in [str(path), *complaints]:
+        assert complaint in outcome.stderr
+    assert list(tmp_path.iterdir()) == [path]
+
+
+def test_defaults_and_paths_count_from_the_file(tmp_path):
+    (tmp_path / "station.toml").write_text(GC + "[mqtt]")
+    config = load_config(tmp_path / "station.toml")
+    assert (config.name, config.database) == ("station", tmp_path / "acqd.db")
+    assert config.broker == ("127.0.0.1", 1883)
+
+
+@pytest.mark.parametrize("text", ["localhost:1884", "[::1]:1884"])
+def test_an_address_prints_as_it_is_typed(text):
+    assert (str(Address.parse(text)), Address.parse(text).port) == (text, 1884)
+
+
+@pytest.mark.parametrize("text", ["", ":1", "a:b", "a:0", "a:65536", "mqtt://a", "u@a", "a..b"])
+def test_a_wrong_address_is_refused(text):
+    with pytest.raises(InputError, match="HOST:PORT"):
+        Address.parse(text)

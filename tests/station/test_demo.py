@@ -1,0 +1,51 @@
+import re
+import socket
+import tempfile
+
+import pytest
+
+from acqd.station import private_broker
+from acqd.station.demo_station import RETENTION_TIMES_S
+from acqd.store import outbox
+from acqd.store.database import Database
+from tests.support.station import stored_runs
+
+
+@pytest.fixture(autouse=True)
+def temporary_folder(tmp_path, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+
+
+def check_results(outcome):
+    assert (outcome.code, outcome.stderr) == (0, "")
+    live, table = outcome.stdout.split("Run 1, complete")
+    for name in RETENTION_TIMES_S:
+        assert re.search(f"peak .* {name} ", live)
+        assert name in table
+    path = re.search(r"The database is (.*)\. Try", table)[1]
+    assert len(stored_runs(path)[0][1]["front"]) == len(RETENTION_TIMES_S)
+    with Database(path) as database, database.read() as connection:
+        return outbox.last_sequence(connection) - outbox.backlog(connection)
+
+
+@pytest.mark.usefixtures("broker")
+def test_the_demo_publishes_to_a_private_broker_and_ends_it(acqd):
+    outcome = acqd("demo", "--speed", "max")
+    assert check_results(outcome) == 10
+    port = int(re.search(r"acqd watch --mqtt 127.0.0.1:(\d+)", outcome.stdout)[1])
+    with socket.socket() as probe:
+        assert probe.connect_ex(("127.0.0.1", port)) != 0
+
+
+def test_the_demo_shows_the_same_without_mosquitto(acqd, monkeypatch, tmp_path):
+    monkeypatch.setattr(private_broker, "find_mosquitto", lambda: None)
+    outcome = acqd("demo", "--speed", "max", "--db", tmp_path / "mine.db")
+    assert check_results(outcome) == 0
+    assert "install mosquitto" in outcome.stdout
+    assert f"The database is {tmp_path / 'mine.db'}" in outcome.stdout
+
+
+@pytest.mark.parametrize("speed", ["0", "-1", "fast", "nan", "inf"])
+def test_a_wrong_speed_is_wrong_usage(acqd, speed):
+    outcome = acqd("demo", "--speed", speed)
+    assert (outcome.code, "above 0, or max" in outcome.stderr) == (2, True)

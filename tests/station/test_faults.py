@@ -1,0 +1,157 @@
+import asyncio
+import re
+import sqlite3
+import threading
+from contextlib import closing
+
+import numpy as np
+import pytest
+
+from acqd import Detector
+from acqd.instrument import Gap, LinkError
+from acqd.station import acquisition, daemon, live_run
+from acqd.station.config import Instrument, StationConfig
+from acqd.store import peaks
+from acqd_simulators.bench import simulated_gc
+from tests.support.station import Scripted, Watched, noise, stored_runs, until
+
+RING = 6000  # ten minutes of the scripted channel
+
+
+@pytest.fixture
+def db(tmp_path, monkeypatch):
+    monkeypatch.setattr(acquisition, "FIRST_RETRY_S", 0.01)
+    monkeypatch.setattr(daemon, "LOCK_WAIT_S", 0.05)
+    monkeypatch.setattr(live_run, "MIN_BUFFER_POINTS", 1)
+    return tmp_path / "x.db"
+
+
+def station_of(db, **sources):
+    return Watched(StationConfig("test", db, [Instrument(*each) for each in sources.items()]))
+
+
+def air():
+    return simulated_gc(simulator={"speed": "max", "runs": 1})
+
+
+def other_program(db):
+    return closing(sqlite3.connect(db, isolation_level=None))
+
+
+async def test_a_source_that_can_wait_loses_nothing_in_blocks_larger_than_the_ring(db):
+    blocks = [noise(0, 4 * RING + 1), noise(4 * RING + 1, RING)]
+    station = station_of(db, gc=Scripted(blocks, can_wait=True))
+    await station.run()
+    [(run, _)] = stored_runs(db)
+    assert np.array_equal(run.recording.signal, np.concatenate([b.signal for b in blocks]))
+    assert station.alarms() == []
+
+
+async def test_an_overrun_is_counted_stored_and_announced(db):
+    async def stored():
+        await until(lambda: station.payloads("run") and stored_runs(db)[0][0].run.points == 100)
+
+    script = [noise(0, 100), stored, noise(100, RING + 250)]
+    station = station_of(db, gc=Scripted(script))
+    await station.run()
+    [(run, _)] = stored_runs(db)
+    [gap] = run.gaps["a"]
+    assert (gap.start_s, gap.end_s, run.run.points) == (9.9, 35.0, 100 + RING)
+    assert "250 points" in gap.reason
+    assert sorted(station.alarms()) == [("detector", "raised"), ("gap", "raised")]
+    assert station.payloads("run")[-1]["channels"][0]["gaps"] == [gap._asdict()]
+
+
+async def test_a_gap_of_the_link_is_stored_and_its_alarm_cleared_by_a_whole_run(db):
+    first = [noise(0, 100), Gap("a", 9.9, 20.0, "overflow"), noise(200, 100)]
+    station = station_of(db, gc=Scripted(first, [noise(0, 100)], can_wait=True))
+    await station.run()
+    assert [run.gaps["a"] for run, _ in stored_runs(db)] == [[(9.9, 20.0, "overflow")], []]
+    assert station.alarms() == [("gap", "raised"), ("gap", "cleared")]
+
+
+async def test_a_detector_that_raises_costs_no_points(db, monkeypatch):
+    monkeypatch.setattr(Detector, "feed", lambda *_: 1 / 0)
+    station = station_of(db, gc=Scripted([noise(0, 3 * RING)], can_wait=True))
+    await station.run()
+    [(run, _)] = stored_runs(db)
+    assert (run.run.state, run.run.points) == ("complete", 3 * RING)
+    assert station.alarms() == [("detector", "raised")]
+    assert "ZeroDivisionError" in station.payloads("run")[-1]["channels"][0]["error"]
+
+
+async def test_points_are_committed_while_the_detector_hangs(db, monkeypatch):
+    release = threading.Event()
+    monkeypatch.setattr(Detector, "feed", lambda *_: release.wait(30) and [])
+
+    async def stored():
+        await until(lambda: station.payloads("run") and stored_runs(db)[0][0].run.points == 200)
+        release.set()
+
+    station = station_of(db, gc=Scripted([noise(0, 100), noise(100, 100), stored]))
+    assert (await station.run()).faults == []
+    assert release.is_set()
+
+
+async def test_a_peak_that_the_database_refuses_costs_no_points(db, monkeypatch):
+    monkeypatch.setattr(peaks, "add", lambda *_: 1 / 0)
+    station = station_of(db, gc=air())
+    outcome = await station.run()
+    assert stored_runs(db)[0][0].run.points == 3000
+    assert (station.payloads("peak"), len(outcome.faults)) == ([], 1)
+
+
+async def test_a_lost_link_is_opened_again_and_reported_once(db):
+    lost = [noise(0, 50), LinkError("unplugged")]
+    source = Scripted(lost, lost, [noise(0, 80)])
+    station = station_of(db, gc=source)
+    outcome = await station.run()
+    states = [(run.run.state, run.run.points) for run, _ in stored_runs(db)]
+    assert states == [("interrupted", 50), ("interrupted", 50), ("complete", 80)]
+    assert source.calls == ["open", "close"] * 3
+    assert station.alarms() == [("instrument", "raised"), ("instrument", "cleared")]
+    assert outcome.faults == []
+
+
+async def test_a_failing_instrument_does_not_stop_the_others(db):
+    station = station_of(db, bad=Scripted([KeyError("bug")], [], can_wait=True), good=air())
+    outcome = await station.run()
+    runs = {run.run.instrument: (run.run.state, run.run.points) for run, _ in stored_runs(db)}
+    assert runs == {"bad": ("interrupted", 0), "good": ("complete", 3000)}
+    assert outcome.faults == ["bad: KeyError('bug')"]
+
+
+async def test_a_locked_database_is_waited_out_while_acquisition_goes_on(db):
+    async def lock():
+        await until(lambda: station.payloads("run"))
+        other.execute("BEGIN IMMEDIATE")
+
+    async def noticed():
+        await until(lambda: station.payloads("status")[-1]["database_error"])
+
+    async def unlock():
+        other.execute("ROLLBACK")
+
+    script = [lock, noise(0, 100), noticed, noise(100, 100), unlock]
+    station = station_of(db, gc=Scripted(script))
+    with other_program(db) as other:
+        outcome = await station.run()
+    assert (stored_runs(db)[0][0].run.points, outcome.faults) == (200, [])
+    assert station.payloads("status")[-1]["database_error"] is None
+
+
+async def test_a_stop_is_bounded_and_honest_when_the_database_stays_locked(db, monkeypatch):
+    monkeypatch.setattr(daemon, "STOP_LIMIT_S", 0.3)
+
+    async def lock():
+        await until(lambda: station.payloads("run"))
+        other.execute("BEGIN IMMEDIATE")
+
+    async def stop():
+        station.stop()
+        await asyncio.Event().wait()
+
+    station = station_of(db, gc=Scripted([lock, noise(0, 100), stop]))
+    with other_program(db) as other:
+        [fault] = (await station.run()).faults
+    assert re.match("stopped before everything was stored: .*held the database", fault)
