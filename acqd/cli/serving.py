@@ -4,7 +4,7 @@ import math
 import os
 import signal
 import sys
-from contextlib import nullcontext, suppress
+from contextlib import suppress
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -15,7 +15,7 @@ from acqd.station.address import Address
 if TYPE_CHECKING:
     from acqd.station.config import StationConfig
     from acqd.station.daemon import Outcome
-    from acqd.station.feed import Listener
+    from acqd.station.feed import Listener, Message
 
 SpeedOption = Annotated[str, typer.Option("--speed", metavar="N|max", help="Times real time.")]
 
@@ -64,5 +64,13 @@ async def _serve(config: "StationConfig", listener: "Listener | None") -> "Outco
     station = Station(config)
     for number in (signal.SIGTERM, signal.SIGINT):
         asyncio.get_running_loop().add_signal_handler(number, station.stop)
-    with station.feed.listening(listener) if listener else nullcontext():
+
+    def show(message: "Message") -> None:
+        try:
+            if listener:
+                listener(message)
+        except BrokenPipeError:  # nobody is reading any more
+            station.stop()
+
+    with station.feed.listening(show):
         return await station.run()

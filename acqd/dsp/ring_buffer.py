@@ -1,4 +1,4 @@
-"""A fixed store of the latest points, with one writer that never waits and any number of readers."""
+"""A fixed store of the latest points: one writer that never waits, and any number of readers."""
 
 from typing import NamedTuple
 

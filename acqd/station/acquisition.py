@@ -67,7 +67,8 @@ class Acquisition:
             async with aclosing(self.instrument.source.run(request)) as events:
                 async for event in events:
                     await self._handle(event, runs)
-                    await asyncio.sleep(0)  # a source at full speed may never give way by itself
+                    if self.instrument.source.can_wait:  # it may never give way by itself
+                        await asyncio.sleep(0)
             self._end_run(complete=True)
         finally:
             self._end_run(complete=False)

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -18,6 +19,7 @@ from acqd.validation import Settings, load_toml, validate
 # Names become levels of MQTT topics and parts of file names.
 NAME = re.compile(r"\w[\w.-]*")
 NAME_RULE = "a name takes letters, digits, '_', '-' and '.'"
+MISSPELT = 0.83  # the likeness of words a letter apart; a driver cannot suggest the station's keys
 
 
 @dataclass(frozen=True)
@@ -110,6 +112,8 @@ def _instrument(name: str, table: Table) -> Instrument:
     if not NAME.fullmatch(name):
         raise InputError(f"{place}: {NAME_RULE}")
     own = validate(_Instrument, table.values, str(table.file), table.key)
+    for key in get_close_matches("method", own.model_extra or {}, 1, MISSPELT):
+        raise InputError(f"{place}.{key} is not a known key; did you mean method?")
     try:
         make_source = driver(own.driver)
     except InputError as error:

@@ -91,7 +91,6 @@ class Station:
             if publisher and publishing:
                 publisher.close()
                 await publishing
-                await publisher.prune()
             writer.close()
 
     async def _acquire(self) -> None:

@@ -60,5 +60,6 @@ class Detection:
             self._method,
             monitor=window if usable else None,
             clip_level=self._channel.clip_level,
+            lsb=self._channel.lsb,
             run_type=self._run_type,
         )

@@ -23,6 +23,8 @@ MIN_BUFFER_POINTS = 2**16  # a slow channel may still come in bursts, or faster 
 # Half of the promised second; the other half is for the commit itself.
 COMMIT_INTERVAL_S = 0.5
 SIGNAL_INTERVAL_S = 0.5
+# Blocks that come this close together share one trip to a thread, which costs more than they do.
+DETECT_INTERVAL_S = 0.02
 
 
 class LiveRun:
@@ -133,6 +135,8 @@ class LiveRun:
         last = False
         while not last:
             await self._detect_now.wait()
+            if not self._can_wait:
+                await asyncio.sleep(until_tick_s(DETECT_INTERVAL_S))
             self._detect_now.clear()
             last = self._ended
             found = await asyncio.to_thread(self._advance, self._read(self._undetected), last)

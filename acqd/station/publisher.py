@@ -11,7 +11,7 @@ import aiomqtt
 
 from acqd.station.address import Address
 from acqd.station.feed import Kind, Message
-from acqd.station.waiting import wait_at_most
+from acqd.station.waiting import until_tick_s, wait_at_most
 from acqd.station.writer import Writer
 from acqd.store import outbox
 from acqd.store.database import Database
@@ -23,7 +23,8 @@ FIRST_RETRY_S = 0.25  # doubling up to the longest
 LONGEST_RETRY_S = 10.0
 REPLY_LIMIT_S = 5.0  # a broker that is silent for this long counts as lost
 KEEPALIVE_S = 30  # the broker sends the last will after one and a half of these
-BATCH = 100  # events read and pruned at a time; at most so many are repeated after a crash
+BATCH = 100  # events read at a time; status and live events get a turn in between
+PRUNE_INTERVAL_S = 1.0  # what was delivered in this time is repeated after a crash
 LIVE_BACKLOG = 10_000  # triggers and signal that may wait; beyond it the oldest are dropped
 
 OFFLINE = Message(None, Kind.STATUS, {"schema": outbox.SCHEMA, "state": "offline"})
@@ -45,6 +46,7 @@ class Publisher:
         self._delivered = 0  # the last sequence that the broker acknowledged
         self._retry_s = FIRST_RETRY_S
         self._wake = asyncio.Event()
+        self._acknowledged = asyncio.Event()
         self._closing = asyncio.Event()
 
     def hear(self, message: Message) -> None:
@@ -63,6 +65,13 @@ class Publisher:
         self._wake.set()
 
     async def work(self) -> None:
+        async with asyncio.TaskGroup() as tasks:
+            pruning = tasks.create_task(self._prune_regularly())
+            await self._stay_connected()
+            pruning.cancel()
+        await self._prune()
+
+    async def _stay_connected(self) -> None:
         while True:
             last_attempt = self._closing.is_set()
             try:
@@ -118,10 +127,17 @@ class Publisher:
         for event in batch:
             await _publish(client, event.topic, event.payload, qos=1)
             self._delivered = event.sequence
-        if batch:
-            await self.prune()
+            self._acknowledged.set()
 
-    async def prune(self) -> None:
+    async def _prune_regularly(self) -> None:
+        """Apart from delivery and on the recorders' tick, so that it costs no peak a wait."""
+        while True:
+            await self._acknowledged.wait()
+            await asyncio.sleep(until_tick_s(PRUNE_INTERVAL_S))
+            self._acknowledged.clear()
+            await self._prune()
+
+    async def _prune(self) -> None:
         through = self._delivered
         await self._writer.submit(lambda writing: outbox.prune(writing.connection, through))
 

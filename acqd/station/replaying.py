@@ -1,10 +1,12 @@
 """A file or a stored run, set up as an instrument that gives the same peaks as `integrate`."""
 
+from collections.abc import AsyncGenerator, Sequence
+from contextlib import aclosing
 from pathlib import Path
 
 from acqd.errors import InputError
 from acqd.formats.reading import read
-from acqd.instrument import Channel
+from acqd.instrument import Channel, Event, Gap, RunRequest, Started
 from acqd.integration.method import Method
 from acqd.integration.tuning import tune
 from acqd.playback import FALLBACK_RATE_HZ, Playback
@@ -14,6 +16,20 @@ from acqd.store.database import Database
 from acqd.trace import Trace
 
 NAME = "replay"  # of the station and of its instrument, so that no real one is mistaken for it
+
+
+class _StoredPlayback(Playback):
+    """What the run lost then, its replay has lost too."""
+
+    gaps: Sequence[Gap] = ()
+
+    async def run(self, request: RunRequest) -> AsyncGenerator[Event, None]:
+        async with aclosing(super().run(request)) as events:
+            async for event in events:
+                yield event
+                if isinstance(event, Started):
+                    for gap in self.gaps:
+                        yield gap
 
 
 def from_file(path: str, speed: float | None, method: Method | None) -> Instrument:
@@ -43,7 +59,8 @@ def from_database(path: Path, run: str, speed: float | None, method: Method | No
         Channel(each.name, each.unit, each.rate_hz or FALLBACK_RATE_HZ, each.lsb, each.clip_level)
         for each in stored.channels.values()
     ]
-    source = Playback(stored.recording, speed, list(stored.monitors.values()), channels)
+    source = _StoredPlayback(stored.recording, speed, list(stored.monitors.values()), channels)
+    source.gaps = [Gap(channel, *gap) for channel, gaps in stored.gaps.items() for gap in gaps]
     return Instrument(NAME, source, method, tuned, stored.run.type, stored.run.port, origin)
 
 

@@ -17,7 +17,7 @@ GC = '[instruments.gc1]\ndriver = "varian-3800"\nlink = "simulator"\n'
         (GC + "[mqtt]\nport = 70000", ["mqtt.port is 70000", "65535"]),
         (GC + '[mqtt]\nhost = "127.0.0.1:1"', ["mqtt.host is", "port has its own key"]),
         (GC + "bunch_rate = 5", ["instruments.gc1.bunch_rate is 5", "64 or 128"]),
-        (GC + 'metod = "m.toml"', ["instruments.gc1.metod is not a known key"]),
+        (GC + 'metod = "m.toml"', ["instruments.gc1.metod", "did you mean method?"]),
         (GC + 'method = "gone.toml"', ["instruments.gc1.method", "gone.toml"]),
         (GC.replace("gc1", '"gc+"'), ["instruments.gc+", "letters, digits"]),
         (

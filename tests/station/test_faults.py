@@ -9,7 +9,7 @@ import pytest
 
 from acqd import Detector
 from acqd.instrument import Gap, LinkError
-from acqd.station import acquisition, daemon, live_run
+from acqd.station import acquisition, daemon, live_run, replaying
 from acqd.station.config import Instrument, StationConfig
 from acqd.store import peaks
 from acqd_simulators.bench import simulated_gc
@@ -68,6 +68,10 @@ async def test_a_gap_of_the_link_is_stored_and_its_alarm_cleared_by_a_whole_run(
     await station.run()
     assert [run.gaps["a"] for run, _ in stored_runs(db)] == [[(9.9, 20.0, "overflow")], []]
     assert station.alarms() == [("gap", "raised"), ("gap", "cleared")]
+
+    await Watched(StationConfig("test", db, [replaying.from_database(db, "1", None, None)])).run()
+    [replayed] = [run for run, _ in stored_runs(db) if run.run.instrument == "replay"]
+    assert replayed.gaps["a"] == [(9.9, 20.0, "overflow")]
 
 
 async def test_a_detector_that_raises_costs_no_points(db, monkeypatch):

@@ -114,7 +114,7 @@ def test_a_real_run_gives_the_peaks_of_integrate(tmp_path, acqd, broker, shared_
 @pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT])
 def test_a_signal_in_a_peak_closes_it_and_delivers_it(tmp_path, broker, start_acqd, number):
     slow = {"retention_time_s": 60, "height_uv": 5e5, "width_s": 8, "tailing": 40}
-    simulator = {"speed": 40, "channels": [{"peaks": [slow]}]}
+    simulator = {"speed": 80, "channels": [{"peaks": [slow]}]}
     gc = simulated(stabilisation_s=0, run_length_s=3000, simulator=simulator)
     path = write_station(tmp_path, broker, gc=gc)
     path.write_text(path.read_text().replace("[mqtt]", "[mqtt]\nsignal = true"))

@@ -42,9 +42,10 @@ def stored_runs(path):
 def assert_same_peaks(found, expected):
     assert len(found) == len(expected) > 0
     for one, other in zip(found, expected, strict=True):
-        assert {**one, "marks": str(one["marks"])} == pytest.approx(
-            {**other, "marks": str(other["marks"])}, rel=1e-9, abs=1e-9
-        )
+        assert one == {
+            key: pytest.approx(value, rel=1e-9, abs=1e-9) if isinstance(value, float) else value
+            for key, value in other.items()
+        }
 
 
 class Watched(Station):
