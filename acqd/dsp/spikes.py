@@ -12,7 +12,7 @@ SIGNIFICANCE = 7  # times the noise, which pure noise all but never reaches
 
 
 def without_spikes(signal: Array, noise: float) -> Array:
-    """All but `REACH` points at either end, each spike replaced by the cubic through four others."""
+    """All but `REACH` points at either end, with spikes put on the cubic through four others."""
     middle = signal[3:-3]
     curve = (4 * (signal[2:-4] + signal[4:-2]) - (signal[1:-5] + signal[5:-1])) / 6
     off = np.abs(middle - curve)

@@ -2,10 +2,7 @@
 
 from itertools import pairwise
 
-import numpy as np
-
-from acqd.integration.drafts import Draft, Line, Node
-from acqd.integration.points import Points
+from acqd.integration.drafts import Draft, Line
 
 PENETRATION = 4  # times the noise of a cluster point that the trace may lie below its baseline
 
@@ -30,13 +27,17 @@ def split_at_low_valleys(drafts: list[Draft], noise: float) -> list[list[Draft]]
     return [drafts[a:b] for a, b in pairwise(hull)]
 
 
-def mend_ends(drafts: list[Draft], points: Points, size: int, noise: float) -> None:
+def mend_ends(drafts: list[Draft], noise: float) -> None:
     """Move an end inward to the tangent point where the trace would cut the baseline."""
     first, last = drafts[0], drafts[-1]
     tolerance = PENETRATION * noise
     if first.feet[0] > first.start and first.baseline.below(first.feet[0]) < -tolerance:
         first.start, first.start_code = first.feet[0], "M"
         draw(drafts)
-    if last.feet[1] < last.end and last.baseline.below(last.feet[1]) < -tolerance:
+    if (
+        "unfinished" not in last.marks
+        and last.feet[1] < last.end
+        and last.baseline.below(last.feet[1]) < -tolerance
+    ):
         last.end, last.end_code = last.feet[1], "M"
         draw(drafts)

@@ -25,7 +25,9 @@ def checked(time_s: ArrayLike, signal: ArrayLike, after_s: float = -inf) -> tupl
         )
     if len(time) and not (time[0] > after_s and time[-1] < inf and (time[1:] > time[:-1]).all()):
         wrong = int(np.argmin((time > np.append(after_s, time[:-1])) & np.isfinite(time)))
-        raise InputError(f"time_s[{wrong}] is {time[wrong]:g}; each time must follow the one before")
+        raise InputError(
+            f"time_s[{wrong}] is {time[wrong]:g}; each time must follow the one before"
+        )
     known = np.isfinite(values)
     if known.all():
         return time, values

@@ -32,6 +32,11 @@ class Scale(NamedTuple):
         return cls(size, reach, max(2, round(points / size)), interval_s)
 
     @property
+    def window_s(self) -> float:
+        """The time that a slope is fitted over."""
+        return (2 * self.reach + 1) * self.size * self.interval_s
+
+    @property
     def slope_gain(self) -> float:
         """RMS slope of white noise whose points have an RMS of 1."""
         squares = self.reach * (self.reach + 1) * (2 * self.reach + 1) / 3
@@ -70,7 +75,9 @@ class Clusters:
         """Pause until a cluster has its slope; false if the trace ends first."""
         size, reach = self.scale.size, self.scale.reach
         while cluster >= len(self.slope) and not self._complete:
-            if (yield from self.points.wait(self.origin + (max(cluster, reach) + reach + 1) * size)):
+            if (
+                yield from self.points.wait(self.origin + (max(cluster, reach) + reach + 1) * size)
+            ):
                 self._extend()
             else:
                 self._close()

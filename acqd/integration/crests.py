@@ -6,14 +6,14 @@ a shoulder is a crest too. A swing that lacks the rise or the fall is a step in 
 """
 
 from collections.abc import Callable
-from enum import Enum
 from typing import NamedTuple
 
 from acqd.integration.clusters import Clusters
-from acqd.integration.noise_monitor import recent_slope_noise
+from acqd.integration.local_noise import LocalNoise
 from acqd.integration.points import Waits
 from acqd.integration.sensitivity import Sensitivity
 
+SWING = 2  # thresholds from the steepest rise to the steepest fall
 TURN = 1.5  # thresholds by which the slope must turn back; noise alone rarely spans so much
 # A strong signal is rougher than the baseline, so a turn is also at least this share of the slope.
 TURN_SHARE = 0.08
@@ -24,18 +24,12 @@ FLANK_OVER_DRIFT, FLANK_OVER_FOOT = 0.02, 0.1
 CORE_EDGE = 0.15  # a crest's core leaves out this share of the swing at either end
 FOOT_CORES = 3  # a Gaussian's foot lies three cores from its core
 WIDEST_CORE = 1.5  # expected widths; a broader swing must stand above the drift on both sides
-LONGEST_PLATEAU = 40  # expected widths; a rise that has not fallen by then was a step
-NOISE_MEMORY = 256  # clusters
-
-
-class Kind(Enum):
-    PEAK = "peak"
-    STEP_UP = "step up"
-    STEP_DOWN = "step down"
+# A rise that has stayed level for so many expected widths was a step, unless it is so many times
+# the noise that it may have saturated the detector.
+LONGEST_PLATEAU, SATURATING, LONGEST_SATURATION = 6, 1000, 100
 
 
 class Crest(NamedTuple):
-    kind: Kind
     rise: int  # cluster of the steepest rise
     core_start: int
     core_end: int
@@ -45,6 +39,11 @@ class Crest(NamedTuple):
     def middle(self) -> int:
         return (self.core_start + self.core_end) // 2
 
+    @property
+    def width(self) -> int:
+        """Clusters across the peak at half height, roughly."""
+        return 2 * (self.core_end - self.core_start)
+
 
 class CrestFinder:
     def __init__(
@@ -53,27 +52,34 @@ class CrestFinder:
         sensitivity: Sensitivity,
         position: int,
         announce: Callable[[float], None],
-        drift: float = 0.0,
+        drift: float,
+        quiet_level: float,
     ) -> None:
         self.clusters, self.sensitivity, self._announce = clusters, sensitivity, announce
         self.position = position  # the next cluster to look at
         self.drift = drift  # slope of the last quiet baseline
+        self.quiet_level = quiet_level  # and its level
         self.trigger: int | None = None  # where the present rise passed the threshold
         self.ended = False
         self._rise = position
-        self._noise_at = position
+        self._noise = LocalNoise(clusters, sensitivity, position)
 
     def next(self, until: int) -> Waits[Crest | None]:
         """The next crest whose slope turns down before cluster `until`."""
+        self._noise.follow(self.position)
         if not (yield from self._follow_rise(until)):
             return None
         rise = self._rise
         fall = yield from self._follow_fall(rise)
         crest = self._judge(rise, fall)
-        if crest and crest.kind is Kind.PEAK and self.trigger is None:
+        if crest and self.trigger is None:
             self._announce(self.clusters.time[rise])
         self.trigger, self._rise = None, self.position - 1
         return crest
+
+    def is_rising(self) -> bool:
+        now = self.clusters.slope[self.position - 1]
+        return now > max(self.drift, 0) + self.sensitivity.threshold
 
     def rest(self) -> None:
         """Between peaks: take note of the drift and the noise."""
@@ -81,11 +87,8 @@ class CrestFinder:
         recent = self.clusters.slope[max(0, stop - 3 * scale.per_width) : stop]
         if recent and max(recent) - min(recent) < 2 * self.sensitivity.threshold:
             self.drift = sum(recent) / len(recent)
+            self.quiet_level = self.clusters.level[stop - len(recent) // 2 - 1]
             self.trigger = None
-        if self.sensitivity.parameters.follow_noise and stop >= self._noise_at + NOISE_MEMORY // 4:
-            self._noise_at = stop
-            levels = self.clusters.level[max(0, stop - NOISE_MEMORY) : stop]
-            self.sensitivity.follow(recent_slope_noise(levels, scale), scale)
 
     def _follow_rise(self, until: int) -> Waits[bool]:
         clusters, slope, threshold = self.clusters, self.clusters.slope, self.sensitivity.threshold
@@ -106,8 +109,10 @@ class CrestFinder:
                         self.trigger = i
                         self._announce(clusters.time[i])
                 elif value < turned:
-                    self.position = i
-                    return True
+                    turned = highest - TURN * self._noise.threshold(i)
+                    if value < turned:
+                        self.position = i
+                        return True
             self.position = stop
         return False
 
@@ -116,28 +121,40 @@ class CrestFinder:
         clusters, slope, threshold = self.clusters, self.clusters.slope, self.sensitivity.threshold
         fall = i = min(self.position, len(slope) - 1)
         while True:
-            lowest, swing = slope[fall], slope[rise] - slope[fall]
-            if self._falls(lowest, swing):
-                turn = TURN_SHARE * max(slope[rise], -lowest)
-                patience = clusters.scale.per_width + min(fall - rise, 3 * clusters.scale.per_width)
-            else:
-                turn, patience = RENEWED_RISE * swing, LONGEST_PLATEAU * clusters.scale.per_width
+            lowest = slope[fall]
+            turn, patience = self._fall_limits(rise, fall)
             turned = lowest + max(TURN * threshold, turn)
-            while lowest <= slope[i] <= turned and (i - fall < patience or self._is_clipped(i)):
+            while lowest <= slope[i] <= turned and i - fall < patience:
                 i += 1
                 if i >= len(slope) and not (yield from clusters.wait(i)):
                     self.position, self.ended = i, True
                     return fall
-            if slope[i] >= lowest:
+            if slope[i] < lowest:
+                while i + 1 < len(slope) and slope[i + 1] < slope[i]:
+                    i += 1
+                fall = i
+                continue
+            threshold = self._noise.threshold(i)
+            if i - fall >= patience or slope[i] > lowest + TURN * threshold:
                 self.position = i + 1
                 return fall
-            while i + 1 < len(slope) and slope[i + 1] < slope[i]:
-                i += 1
-            fall = i
 
-    def _is_clipped(self, cluster: int) -> bool:
-        slope = self.clusters.slope
-        return slope[cluster] == 0 and self.clusters.level[cluster] > self.clusters.level[self._rise]
+    def _fall_limits(self, rise: int, fall: int) -> tuple[float, int]:
+        """The turn of the slope, or the clusters without a new low, that complete a crest."""
+        slope, level, width = (
+            self.clusters.slope,
+            self.clusters.level,
+            self.clusters.scale.per_width,
+        )
+        lowest, swing = slope[fall], slope[rise] - slope[fall]
+        if self._falls(lowest, swing):
+            return TURN_SHARE * max(slope[rise], -lowest), width + min(fall - rise, 3 * width)
+        is_step = (
+            lowest < max(self.drift, 0) + self.sensitivity.threshold
+            and level[fall] - level[rise] < SATURATING * self.sensitivity.cluster_noise / 2
+            and slope[fall] != 0  # only a clipped top is exactly level
+        )
+        return RENEWED_RISE * swing, width * (LONGEST_PLATEAU if is_step else LONGEST_SATURATION)
 
     def _falls(self, slope: float, swing: float) -> bool:
         least = max(self.sensitivity.threshold / 2, FLANK_OVER_DRIFT * swing)
@@ -150,16 +167,23 @@ class CrestFinder:
         foot = FOOT_CORES * (end - start) + self.clusters.scale.reach
         narrow = end - start <= WIDEST_CORE * self.clusters.scale.per_width
         rises = slope[rise] - max(self.drift, 0) > max(threshold, FLANK_OVER_DRIFT * swing)
-        falls = self._falls(slope[fall], swing) or (self.ended and self.trigger is not None)
+        if self.ended and rises and self._is_cut_off(rise):
+            return Crest(rise, start, max(end, fall), fall)
+        falls = self._falls(slope[fall], swing)
         if narrow:
             climb = slope[start] - min(slope[max(0, start - foot) : start + 1])
             rises = rises or climb > max(threshold, FLANK_OVER_FOOT * swing)
             falls = falls or self.position - end <= foot
-        if rises and falls:
-            return Crest(Kind.PEAK, rise, start, end, fall)
-        if rises or falls:
-            return Crest(Kind.STEP_UP if rises else Kind.STEP_DOWN, rise, start, end, fall)
-        return None
+        is_peak = rises and falls and swing >= SWING * threshold
+        return Crest(rise, start, end, fall) if is_peak else None
+
+    def _is_cut_off(self, rise: int) -> bool:
+        """Whether the trace ended on a peak's way up, or on its top."""
+        slope, width = self.clusters.slope, self.clusters.scale.per_width
+        if self._falls(min(slope[rise:]), slope[rise]):
+            return False
+        steepened = slope[rise] - slope[max(0, rise - width)] > SWING * self.sensitivity.threshold
+        return steepened and (len(slope) - rise <= 2 * width or slope[-1] == 0)
 
     def _core(self, rise: int, fall: int) -> tuple[int, int]:
         slope = self.clusters.slope

@@ -16,11 +16,9 @@ from acqd.integration.points import Points, Waits
 from acqd.integration.results import Integration, Peak, Trigger
 from acqd.integration.schedule import Schedule
 from acqd.integration.search import Search
-from acqd.integration.sensitivity import Sensitivity
+from acqd.integration.sensitivity import Sensitivity, preset_width
 from acqd.trace import Array
 
-PRESET_WIDTH_S = 4.0  # Star's
-PRESET_WIDTH_POINTS = (4, 100)  # a data rate far from Star's speaks for other widths
 OPENING_POINTS = 64  # stand in for the noise monitor where there is none
 
 
@@ -43,7 +41,8 @@ class Detector:
         self._points = Points()
         self._stages: list[conditioning.Sliding] = []
         self._search: Waits[None] | None = None
-        self._last_s = self._announced_s = -inf
+        self._sensitivity: Sensitivity | None = None
+        self._last_s = -inf
         self._events: list[Trigger | Peak] = []
         self._peaks: list[Peak] = []
 
@@ -54,6 +53,11 @@ class Detector:
     def finish(self) -> list[Trigger | Peak]:
         """End the run. A peak that is still open is closed and marked `unfinished`."""
         return self._take(np.empty(0), np.empty(0), last=True)
+
+    @property
+    def expected_width_s(self) -> float | None:
+        """The width that the next peak is sought at; None until the first points are in."""
+        return self._sensitivity.width_s if self._sensitivity else None
 
     def result(self) -> Integration:
         """The peaks so far. After `finish`, their names are final."""
@@ -76,7 +80,8 @@ class Detector:
         self._points.append(time_s, signal)
         self._points.ended = last
         next(self._search, None)
-        events, self._events = self._events, []
+        events = self._events.copy()
+        self._events.clear()
         return events
 
     def _points_needed(self) -> int:
@@ -87,28 +92,23 @@ class Detector:
         interval_s = sample_interval(time_s)
         self._method = self._completed(signal[:OPENING_POINTS], interval_s)
         schedule = Schedule(self._method)
-        sensitivity = Sensitivity(schedule.at(time_s[0] if len(time_s) else 0), interval_s)
+        sensitivity = self._sensitivity = Sensitivity(
+            schedule.at(time_s[0] if len(time_s) else 0), interval_s
+        )
         self._stages = conditioning.stages(self._method, sensitivity.point_noise)
-        return Search(self._points, schedule, sensitivity, self._announce, self._report).run()
+        return Search(self._points, schedule, sensitivity, self._events.append, self._report).run()
 
     def _completed(self, opening: Array, interval_s: float) -> Method:
         method = self._method
-        fewest, most = PRESET_WIDTH_POINTS
-        width_s = method.width_s or min(max(PRESET_WIDTH_S, fewest * interval_s), most * interval_s)
+        width_s = method.width_s or preset_width(interval_s)
         if method.noise is not None:
-            return method if method.width_s else method.changed(width_s=width_s)
+            return method.completed(width_s=width_s)
         if len(self._monitor[0]) >= INTERVAL_POINTS:
             noise, quiet = monitor_noise(*self._monitor), self._monitor[1]
         else:
             noise, quiet = opening_noise(opening, interval_s), opening
         noise = max(noise, least_noise(quiet, Scale.for_width(width_s, interval_s), self._lsb))
-        derived = {"width_s": width_s, "noise": noise, "follow_noise": True}
-        return method.changed(**derived | {k: v for k, v in method.given().items() if v is not None})
-
-    def _announce(self, time_s: float) -> None:
-        if time_s > self._announced_s:
-            self._announced_s = time_s
-            self._events.append(Trigger(time_s))
+        return method.completed(width_s=width_s, noise=noise, follow_noise=True)
 
     def _report(self, peak: Peak) -> None:
         self._peaks.append(peak)

@@ -1,7 +1,11 @@
 """Peaks whose baselines are being drawn."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
+
+from acqd.trace import Array
+
+Times = TypeVar("Times", float, Array)
 
 
 class Node(NamedTuple):
@@ -22,7 +26,7 @@ class Line(NamedTuple):
         run = b.time_s - a.time_s
         return cls(a.time_s, a.level, (b.level - a.level) / run if run else 0.0)
 
-    def at(self, time_s: float) -> float:
+    def at(self, time_s: Times) -> Times:
         return self.level + self.gradient * (time_s - self.time_s)
 
     def below(self, node: Node) -> float:

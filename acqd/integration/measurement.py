@@ -24,12 +24,18 @@ def measure(draft: Draft, points: Points, noise: float) -> list[Peak]:
     riders = []
     for rider in draft.riders:
         riders += measure(rider, points, noise)
-        under = slice(rider.start.point - draft.start.point, rider.end.point - draft.start.point + 1)
+        under = slice(
+            rider.start.point - draft.start.point, rider.end.point - draft.start.point + 1
+        )
         skim = rider.baseline
-        net[under] = skim.at(time[under]) - line.at(time[under])  # type: ignore[arg-type]
+        net[under] = skim.at(time[under]) - line.at(time[under])
     area = float((net[1:] + net[:-1]) @ (time[1:] - time[:-1])) / 2
     on_flank = draft.shoulder and not draft.code
-    top = min(max(draft.top.point - draft.start.point, 0), len(net) - 1) if on_flank else int(net.argmax())
+    top = (
+        min(max(draft.top.point - draft.start.point, 0), len(net) - 1)
+        if on_flank
+        else int(net.argmax())
+    )
     apex_s, height = time.item(top), net.item(top)
     if not on_flank:
         apex_s, height, top = _apex(time, net, top, noise)
@@ -89,7 +95,7 @@ def _half_widths(
     half = height / 2
     below = net < half
     # Counting the points below half height, unlike seeking the first, is not biased by noise.
-    before, after = np.count_nonzero(below[:top]), np.count_nonzero(below[top + 1 :])
+    before, after = int(np.count_nonzero(below[:top])), int(np.count_nonzero(below[top + 1 :]))
     front = back = 0.0
     if before and below.item(0):
         front = apex_s - _crossing(time, net, before - 1, half)

@@ -39,6 +39,10 @@ class Method(Parameters):
     events: tuple[TimedEvent, ...] = ()
     compounds: tuple[Compound, ...] = ()
 
+    @property
+    def programs_width(self) -> bool:
+        return any(event.width_s for event in self.events)
+
     @classmethod
     def load(cls, path: str | Path) -> Self:
         return validate(cls, load_toml(path), str(path))
@@ -54,4 +58,3 @@ class Method(Parameters):
         """This method as it applies to one channel."""
         compounds = tuple(c for c in self.compounds if c.channel in (None, channel))
         return self if compounds == self.compounds else self.changed(compounds=compounds)
-

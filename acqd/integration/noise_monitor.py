@@ -13,13 +13,11 @@ from acqd.integration.clusters import Scale
 from acqd.trace import Array
 
 RMS_PER_MEDIAN = 1.4826  # of the magnitudes of normal noise
-RMS_PER_QUARTILE = 3.138
+RMS_PER_BEND = RMS_PER_MEDIAN / sqrt(70)  # the same for its fourth differences
 OUTLIER = 5  # times the RMS; beyond this is a spike or a peak, not noise
 FEWEST_CLUSTERS = 12  # fewer give no usable RMS
 ROUNDING = 1e-9  # of the signal's level; less than this is arithmetic, not signal
-# Noise is judged in stretches of this many clusters, of which at least the quietest share are
-# taken to be baseline; those within a factor of them are too.
-STRETCH, QUIET_SHARE, QUIET_FACTOR = 32, 0.15, 2.6
+FEWEST_STEPS = 3  # of the smallest size, to show that a signal is quantised
 
 
 def point_noise(noise: float, interval_s: float) -> float:
@@ -47,42 +45,33 @@ def monitor_noise(time_s: Array, signal: Array) -> float:
 
 def opening_noise(signal: Array, interval_s: float) -> float:
     """The noise of a run's first points, among which there may be peaks."""
-    return recent_slope_noise(signal.tolist(), Scale(1, 1, 2, interval_s)) * 2
+    return roughness(signal.tolist()) / point_noise(1, interval_s)
 
 
-def recent_slope_noise(levels: list[float], scale: Scale) -> float:
-    """The slope noise of some cluster points, of which up to half may be peaks."""
-    bends = sorted(
-        abs(a - 2 * b + c) for a, b, c in zip(levels, levels[2:], levels[4:], strict=False)
-    )
-    if not bends:
-        return 0.0
-    return RMS_PER_QUARTILE * bends[len(bends) // 4] * sqrt(scale.size / 6) * scale.slope_gain
-
-
-def quietest_slope_noise(slope: Array) -> float:
-    """The RMS slope in those stretches of a whole trace that are baseline."""
-    length = min(STRETCH, max(STRETCH // 4, len(slope) // FEWEST_CLUSTERS))
-    spread = slope[: len(slope) // length * length].reshape(-1, length).var(axis=1)
-    spread = np.sort(spread[spread > 0])  # a constant stretch is padding or a clipped top
-    if not len(spread):
-        return 0.0
-    quiet = spread[spread <= QUIET_FACTOR**2 * spread[int(QUIET_SHARE * len(spread))]]
-    return sqrt(quiet.mean())
+def roughness(levels: list[float]) -> float:
+    """RMS noise of some points, from fourth differences, in which smooth peaks barely show."""
+    fives = zip(levels, levels[1:], levels[2:], levels[3:], levels[4:], strict=False)
+    bends = sorted([abs(a - 4 * (b + d) + 6 * c + e) for a, b, c, d, e in fives])
+    return bends[len(bends) // 2] * RMS_PER_BEND if bends else 0.0
 
 
 def least_noise(signal: Array, scale: Scale, lsb: float | None = None) -> float:
     """A floor for the noise, such that a step of one least significant bit is no peak."""
-    if lsb is None:
-        steps = np.abs(np.diff(signal))
-        lsb = float(steps.min(where=steps > 0, initial=np.inf))
-        if np.array_equal(signal, np.round(signal)):
-            lsb = 1.0
-        elif np.count_nonzero(steps == lsb) < 3:
-            lsb = 0.0
-    step = max(lsb, ROUNDING * float(np.abs(signal).max(initial=0)))
-    step_slope = step * 1.5 / ((2 * scale.reach + 1) * scale.size * scale.interval_s)
-    return step_slope / 3 / slope_noise(1, scale)
+    step = max(lsb or _smallest_step(signal), ROUNDING * float(np.abs(signal).max(initial=0)))
+    # The slope over such a step is 1.5 steps a window, which this makes three times the noise.
+    return step / (2 * scale.window_s) / slope_noise(1, scale)
+
+
+def _smallest_step(signal: Array) -> float:
+    steps = np.abs(np.diff(signal))
+    smallest = float(steps.min(where=steps > 0, initial=np.inf))
+    dwells = np.count_nonzero(steps == 0) >= FEWEST_STEPS
+    if (
+        dwells
+        and np.count_nonzero(steps < 1.01 * smallest) - np.count_nonzero(steps == 0) >= FEWEST_STEPS
+    ):
+        return smallest
+    return float(np.array_equal(signal, np.round(signal)))
 
 
 def _rms(values: Array) -> float:

@@ -12,7 +12,7 @@ class Parameters(Settings):
     update_width: bool = True
     noise: float | None = Field(None, ge=0)
     follow_noise: bool = False
-    threshold: float = Field(4.0, gt=0)
+    threshold: float = Field(5.0, gt=0)
     detect_by: Literal["slope", "curvature"] = "curvature"
     tangent_percent: float = Field(10.0, ge=0, le=100)
     minimum_area: float = Field(0.0, ge=0)
@@ -20,6 +20,11 @@ class Parameters(Settings):
     def changed(self, **values: Any) -> Self:
         """A copy with other values, which are trusted."""
         return self.model_copy(update=values)
+
+    def completed(self, **derived: Any) -> Self:
+        """A copy in which derived values stand wherever none was given."""
+        given = {key for key in self.model_fields_set if getattr(self, key) is not None}
+        return self.changed(**{key: derived[key] for key in derived.keys() - given})
 
     def given(self) -> dict[str, Any]:
         """The parameters that were set here, as opposed to left at their defaults."""

@@ -1,18 +1,22 @@
 """Divide a group into peaks, at its valleys and between shoulders."""
 
+from itertools import pairwise
 from math import ceil, floor
 
 from acqd.integration.clusters import Clusters
 from acqd.integration.crests import Crest
 from acqd.integration.drafts import Draft, Line, Node
-from acqd.integration.grouping import Foot, Group
+from acqd.integration.feet import Foot
+from acqd.integration.grouping import Group
+
+BEND_SWINGS = 2  # of the slighter crest, within which the slope is past its bend
 
 
 def partition(group: Group, clusters: Clusters) -> list[Draft]:
     crests = [member.crest for member in group.members]
-    cuts = [_cut(clusters, a, b, group.gradient) for a, b in zip(crests, crests[1:], strict=False)]
-    nodes = [_node(clusters, cut) for cut in (group.start.bound, *cuts, group.end.bound)]
-    nodes[0], nodes[-1] = _on_baseline(clusters, group)
+    cuts = [_cut(clusters, a, b, group.gradient) for a, b in pairwise(crests)]
+    start, end = _on_baseline(clusters, group)
+    nodes = [start, *cuts, end]
     drafts = []
     for (crest, alone), start, end in zip(group.members, nodes, nodes[1:], strict=False):
         levels = clusters.level[crest.core_start : crest.core_end + 1]
@@ -30,6 +34,8 @@ def partition(group: Group, clusters: Clusters) -> list[Draft]:
                 shoulder and len(crests) > 1,
             )
         )
+    if group.cut_short:
+        drafts[-1].marks += ("unfinished",)
     return drafts
 
 
@@ -41,19 +47,41 @@ def _node(clusters: Clusters, cluster: int) -> Node:
     return Node(point, time_s, level + slope * (time_s - clusters.time[cluster]))
 
 
-def _cut(clusters: Clusters, before: Crest, after: Crest, gradient: float) -> int:
+def _cut(clusters: Clusters, before: Crest, after: Crest, gradient: float) -> Node:
     """The valley between two crests; where there is none, the sharpest bend."""
     time, level, slope = clusters.time, clusters.level, clusters.slope
     between = range(before.fall, max(after.rise, before.fall) + 1)
     low, high = slope[between[0]], slope[between[-1]]
     if low < gradient < high:
-        return min(between, key=lambda i: level[i] - gradient * time[i])
-    return next((i for i in between if slope[i] >= (low + high) / 2), between[0])
+        return _valley(
+            clusters, min(between, key=lambda i: level[i] - gradient * time[i]), gradient
+        )
+    # A slight shoulder ends where its own bend does, not far up its neighbour's flank.
+    swings = slope[before.rise] - low, high - slope[after.fall]
+    part = min((high - low) / 2, BEND_SWINGS * min(swings))
+    bend = low + part if swings[0] < swings[1] else high - part
+    return _node(clusters, next((i for i in between if slope[i] >= bend), between[0]))
+
+
+def _valley(clusters: Clusters, lowest: int, gradient: float) -> Node:
+    """The raw point at the bottom of the parabola through three cluster points."""
+    size = clusters.scale.size
+    if size == 1 or not 0 < lowest < len(clusters.slope) - 1:
+        return _node(clusters, lowest)
+    a, b, c = (
+        clusters.level[i] - gradient * clusters.time[i] for i in range(lowest - 1, lowest + 2)
+    )
+    shift = (a - c) / (2 * (a - 2 * b + c)) if b < a and b < c else 0
+    point = clusters.origin + round((lowest + shift + 0.5) * size - 0.5)
+    return Node(point, clusters.points.time(point), clusters.level[lowest] * clusters.sign)
 
 
 def _on_baseline(clusters: Clusters, group: Group) -> tuple[Node, Node]:
     """The group's bounds, at the level of the line through the mean baseline beyond each."""
-    line = Line.through(_mean(clusters, group.start), _mean(clusters, group.end))
+    before, after = _mean(clusters, group.start), _mean(clusters, group.end)
+    if group.cut_short and after.level > before.level:
+        after = after._replace(level=before.level)  # the trace's last points are not baseline
+    line = Line.through(before, after)
     start, end = clusters.point(group.start.bound), clusters.point(group.end.bound)
     start_s, end_s = clusters.points.time(start), clusters.points.time(end)
     return Node(start, start_s, line.at(start_s)), Node(end, end_s, line.at(end_s))

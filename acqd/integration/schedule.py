@@ -14,7 +14,7 @@ class Schedule:
         events = sorted(method.events, key=lambda event: event.start_s)
         ends = {event.end_s for event in events if event.end_s is not None}
         self._changes = sorted({event.start_s for event in events} | ends)
-        if any(event.width_s for event in events):
+        if method.programs_width:
             method = method.changed(update_width=False)
         self._parameters: list[Parameters] = [method]
         for time_s in self._changes:

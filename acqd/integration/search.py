@@ -1,7 +1,7 @@
 """The detector's main loop: find a group, settle it, adjust the expected width, and go on."""
 
-from bisect import bisect_left
 from collections.abc import Callable
+from math import inf
 
 from acqd.integration.clusters import Clusters
 from acqd.integration.crests import CrestFinder
@@ -9,10 +9,10 @@ from acqd.integration.grouping import Group, GroupFinder
 from acqd.integration.measurement import measure
 from acqd.integration.partition import partition
 from acqd.integration.points import Points, Waits
-from acqd.integration.results import Peak
+from acqd.integration.results import Peak, Trigger
 from acqd.integration.schedule import Schedule
 from acqd.integration.sensitivity import Sensitivity
-from acqd.integration.settling import settle
+from acqd.integration.settling import Settler
 
 REST = 4  # expected widths between looks at the drift, the noise and the timed events
 HISTORY = 200  # clusters kept behind the search, for the look back to a peak's start
@@ -25,20 +25,21 @@ class Search:
         points: Points,
         schedule: Schedule,
         sensitivity: Sensitivity,
-        announce: Callable[[float], None],
+        announce: Callable[[Trigger], None],
         report: Callable[[Peak], None],
     ) -> None:
         self._points, self._schedule, self._sensitivity = points, schedule, sensitivity
-        self._announce, self._report = announce, report
+        self._pass_on, self._report = announce, report
+        self._announced_s = -inf  # up to which the trace has been searched for triggers
         self._floor = 0  # the point where the last peak ended
 
     def run(self) -> Waits[None]:
-        groups = self._begin(0, 0.0)
+        groups = self._begin(0, 0.0, inf)
         while groups.waiting or not groups.crests.ended:
             finder, clusters = groups.crests, groups.crests.clusters
             group = yield from groups.next(finder.position + REST * clusters.scale.per_width)
             if group:
-                self._settle(group, clusters)
+                self._settle(group, finder)
             finder.rest()
             if not clusters.slope:
                 return
@@ -49,26 +50,36 @@ class Search:
             stale = self._sensitivity.scale != clusters.scale or finder.position > MOST_CLUSTERS
             if stale and (group or not (finder.trigger is not None or finder.ended)):
                 resume = clusters.point(max(0, finder.position - clusters.scale.per_width))
-                groups = self._begin(self._floor if group else max(resume, self._floor), finder.drift)
+                if groups.waiting or finder.trigger is not None:
+                    self._announced_s = clusters.time[finder.position - 1]
+                resume = self._floor if group else max(resume, self._floor)
+                groups = self._begin(resume, finder.drift, finder.quiet_level)
 
-    def _begin(self, point: int, drift: float) -> GroupFinder:
+    def _announce(self, time_s: float) -> None:
+        if time_s > self._announced_s:
+            self._pass_on(Trigger(time_s))
+
+    def _begin(self, point: int, drift: float, quiet_level: float) -> GroupFinder:
         scale = self._sensitivity.scale
         origin = max(self._points.first, point - HISTORY * scale.size)
         origin = max(origin, self._floor - scale.size * scale.reach)
         self._points.forget(origin - 8 * HISTORY * scale.size)
         clusters = Clusters(self._points, scale, origin)
         position = clusters.cluster(point)
-        finder = CrestFinder(clusters, self._sensitivity, position, self._announce, drift)
+        finder = CrestFinder(
+            clusters, self._sensitivity, position, self._announce, drift, quiet_level
+        )
         return GroupFinder(finder, clusters.cluster(self._floor + scale.size // 2))
 
-    def _settle(self, group: Group, clusters: Clusters) -> None:
+    def _settle(self, group: Group, finder: CrestFinder) -> None:
         sensitivity = self._sensitivity
-        drafts = partition(group, clusters)
-        if group.cut_short:
-            drafts[-1].marks += ("unfinished",)
+        drafts = partition(group, finder.clusters)
         self._floor = drafts[-1].end.point
         noise = sensitivity.point_noise
-        for draft in settle(drafts, self._points, self._schedule, sensitivity):
+        settler = Settler(
+            self._points, self._schedule, sensitivity.cluster_noise, finder.quiet_level
+        )
+        for draft in settler.settle(drafts):
             for peak in measure(draft, self._points, noise):
                 if peak.area >= self._schedule.at(peak.retention_time_s).minimum_area:
                     self._report(peak)

@@ -10,7 +10,17 @@ from acqd.integration.results import Peak
 # The width of a weaker peak is too uncertain to steer by, and a run of them would drag the
 # expected width down to that of the noise.
 STEERING_SIGNAL_TO_NOISE = 30
+PRESET_WIDTH_S = 4.0  # Star's
+PRESET_WIDTH_POINTS = (4, 100)  # a data rate far from Star's speaks for other widths
+# Roughness from a few clusters is a coarse guess. Times this, less the known noise, it raises the
+# threshold only where it is over 1.5 times that noise, and then with a margin.
+ROUGHNESS_MARGIN = 1.3
 FEWEST_POINTS = 2  # across the expected width
+
+
+def preset_width(interval_s: float) -> float:
+    fewest, most = PRESET_WIDTH_POINTS
+    return min(max(PRESET_WIDTH_S, fewest * interval_s), most * interval_s)
 
 
 def updated_width(expected_s: float, measured_s: float) -> float:
@@ -45,9 +55,18 @@ class Sensitivity:
         self.cluster_noise = self.point_noise / sqrt(self.scale.size)
         self.threshold = parameters.threshold * self.slope_noise
 
-    def follow(self, recent_slope_noise: float, scale: Scale) -> None:
-        self._followed = recent_slope_noise / slope_noise(1, scale)
+    def follow(self, cluster_noise: float, scale: Scale) -> None:
+        """Take note of the noise that the last few hundred clusters had."""
+        self._followed = cluster_noise * sqrt(scale.size) / point_noise(1, self.interval_s)
         self.use(self.parameters)
+
+    def threshold_amid(self, cluster_noise: float, scale: Scale) -> float:
+        """The threshold where a few clusters are this rough. So rough a guess needs a margin."""
+        local = cluster_noise * sqrt(scale.size) * scale.slope_gain
+        return max(
+            self.threshold,
+            self.parameters.threshold * (ROUGHNESS_MARGIN * local - self.slope_noise),
+        )
 
     def learn(self, peak: Peak) -> None:
         if self.parameters.update_width and peak.signal_to_noise >= STEERING_SIGNAL_TO_NOISE:

@@ -6,16 +6,21 @@ from acqd.integration.baselines import draw, split_at_low_valleys
 from acqd.integration.drafts import Draft
 from acqd.integration.points import Points
 
-# A peak rides only if the tail beneath it is at least this share of its own height; a lower
-# valley means that the two are nearly resolved, and a drop is closer to the truth.
-LEAST_TAIL = 0.1
+# A peak rides only on a tail that matters: one that is at least this share of the peak's height
+# where it begins, or still at this share of itself where the peak has died away. Otherwise the two
+# are nearly resolved, and a drop is closer to the truth.
+HIGH_TAIL, SLOW_TAIL = 1.0, 0.3
 
 
 def by_height(parent: Draft, peak: Draft, points: Points, percent: float) -> bool:
     """Star's rule. The rider's height is taken above the tail that follows it."""
     height = peak.top.level - points.level(min(peak.reach[1], peak.end.point))
     height = min(max(height, peak.own_height), peak.height)
-    on_tail = peak.baseline.below(max(peak.start, peak.feet[0])) > LEAST_TAIL * height
+    before = peak.baseline.below(max(peak.start, peak.feet[0]))
+    after = peak.baseline.below(min(peak.end, peak.feet[1]))
+    on_tail = before > HIGH_TAIL * height or (
+        after > SLOW_TAIL * before and peak.reach[1] < peak.end.point
+    )
     return on_tail and height < percent / 100 * parent.height
 
 
@@ -30,9 +35,11 @@ def skim(drafts: list[Draft], rides: Callable[[Draft, Draft], bool], noise: floa
         else:
             parents.append(draft)
     for parent in parents:
+        earliest = parent.top
         for run in _fused_runs(parent.riders):
-            run[0].start = max(run[0].start, run[0].feet[0])
-            run[-1].end = min(run[-1].end, run[-1].feet[1])
+            # On a falling tail the tangent touches before the valley.
+            run[0].start = max(earliest, run[0].feet[0])
+            earliest = run[-1].end = min(run[-1].end, run[-1].feet[1])
             for part in split_at_low_valleys(run, noise):
                 draw(part)
                 for rider in part:

@@ -1,29 +1,27 @@
-"""Derive a method's width and noise from a whole trace."""
+"""Derive a method's width, noise and threshold from a whole trace."""
 
-from math import log2
+from math import log, log2, sqrt
 from statistics import median
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from acqd.integration import conditioning
 from acqd.integration.blocks import checked, sample_interval
-from acqd.integration.clusters import Scale
+from acqd.integration.clusters import CLUSTERS_PER_WIDTH
 from acqd.integration.method import Method, TimedEvent
-from acqd.integration.noise_monitor import least_noise, point_noise, quietest_slope_noise, slope_noise
-from acqd.trace import Array
+from acqd.integration.noise_monitor import point_noise
+from acqd.integration.sensitivity import preset_width
+from acqd.integration.survey import Sighting, survey
+from acqd.integration.trace_noise import FINEST_POINTS, View, views
 
-FEWEST_CLUSTERS = 48
-SIGHTING = 7
-STRONG = 40
-STRONG_FACTOR = 0.6
-
-
-class Sighting(NamedTuple):
-    time_s: float
-    width_s: float
-    strength: float
+FEWEST_POINTS = 5  # fewer cannot show a peak
+# Peaks this far above the noise are sought at a little less than their width, which keeps close
+# neighbours apart. Weaker ones need all of their width to stand out.
+STRONG, STRONG_WIDTH = 40, 0.8
+NEIGHBOURS = 2  # on either side, so that one odd peak does not change the width
+LEAST_THRESHOLD = 3.5
 
 
 def tune(time_s: ArrayLike, signal: ArrayLike, method: Method | None = None) -> Method:
@@ -32,76 +30,62 @@ def tune(time_s: ArrayLike, signal: ArrayLike, method: Method | None = None) -> 
     if method.width_s is not None and method.noise is not None:
         return method
     time, values = checked(time_s, signal)
+    if len(time) < FEWEST_POINTS:
+        return method.completed(width_s=preset_width(sample_interval(time)), noise=0.0)
     interval_s = sample_interval(time)
-    rows = np.stack((time, values))
-    finest = Scale.for_width(3 * interval_s, interval_s)
-    if len(time) < 12:
-        return method.changed(width_s=3 * interval_s, noise=least_noise(values, finest))
-    rough = max(quietest_slope_noise(finest.differentiate(rows)[1]) / slope_noise(1, finest), least_noise(values, finest))
-    for stage in conditioning.stages(method, point_noise(rough, interval_s)):
-        time, values = stage.feed(time, values, True)
-    rows = np.stack((time, values))
-    step_floor = least_noise(values, finest) * slope_noise(1, finest) * 3
-    noises: dict[float, float] = {}
-    sightings: list[Sighting] = []
-    ceiling = np.inf
-    points = 3
-    while True:
-        scale = Scale.for_width(points * interval_s, interval_s)
-        count = len(time) // scale.size
-        if noises and count < FEWEST_CLUSTERS:
-            break
-        clusters, slope = scale.differentiate(rows[:, : count * scale.size])
-        ceiling = min(ceiling, quietest_slope_noise(slope))
-        level = max(ceiling, step_floor / ((2 * scale.reach + 1) * scale.size))
-        noises[points * interval_s] = level / slope_noise(1, scale)
-        sightings += _sightings(clusters[0, scale.reach :], slope, level, scale, sightings)
-        points = 10 if points == 3 else points * 2
-    sightings.sort()
-    steps = _programme(sightings, interval_s) or [(time[0], 40 * interval_s)]
-    widths = np.log(list(noises))
-    def noise_at(width_s: float) -> float:
-        return float(np.interp(np.log(width_s), widths, list(noises.values())))
-    first = method.width_s or _round(steps[0][1])
-    events = tuple(TimedEvent(start_s=_round(t, 5), width_s=_round(w), noise=_round(noise_at(w))) for t, w in steps[1:])
-    if method.width_s:
-        return method.changed(noise=_round(noise_at(first)))
-    return method.changed(width_s=first, noise=_round(noise_at(first)) if method.noise is None else method.noise, update_width=False, events=method.events + events)
+    noise = point_noise(next(views(time, values, interval_s)).noise, interval_s)
+    for stage in conditioning.stages(method, noise):
+        time, values = stage.feed(time, values, last=True)
+    seen = list(views(time, values, sample_interval(time)))
+    derived: dict[str, Any] = {"width_s": method.width_s}
+    events = method.events
+    if method.width_s is None:
+        derived["width_s"], changes = _widths(survey(seen), seen[0].scale.interval_s)
+        if method.given().get("update_width") is None and not method.programs_width:
+            derived["update_width"] = False
+            events = (*changes, *events)
+    if method.noise is None:
+        derived |= {"noise": _noise_at(derived["width_s"], seen), "follow_noise": True}
+        derived["threshold"] = _threshold((time[-1] - time[0]) / derived["width_s"])
+        events = tuple(_with_noise(event, seen) for event in events)
+    return (method.changed(events=events) if events else method).completed(**derived)
 
 
-def _round(value: float, digits: int = 3) -> float:
-    return float(f"{value:.{digits}g}")
+def _widths(sightings: list[Sighting], interval_s: float) -> tuple[float, list[TimedEvent]]:
+    """The first width, and a change wherever the peaks have become twice or half as wide."""
+    if not sightings:
+        return _rounded(preset_width(interval_s)), []
+    wanted = [s.width_s * (STRONG_WIDTH if s.strength > STRONG else 1) for s in sightings]
+    stretches: list[tuple[float, list[float]]] = []
+    for i, sighting in enumerate(sightings):
+        width_s = median(wanted[max(0, i - NEIGHBOURS) : i + NEIGHBOURS + 1])
+        width_s = max(width_s, FINEST_POINTS * interval_s)
+        if not stretches or abs(log2(width_s / stretches[-1][1][0])) > 1:
+            stretches.append(((sightings[i - 1].time_s + sighting.time_s) / 2, []))
+        stretches[-1][1].append(width_s)
+    first, *changes = (
+        TimedEvent(start_s=round(start_s, 2), width_s=_rounded(median(widths)))
+        for start_s, widths in stretches
+    )
+    assert first.width_s
+    return first.width_s, changes
 
 
-def _sightings(time: Array, slope: Array, noise: float, scale: Scale, finer: list[Sighting]) -> list[Sighting]:
-    """Crests at this scale: the slope falls from a clear maximum to a clear minimum."""
-    change = np.diff(slope)
-    turns = np.flatnonzero((change[:-1] > 0) != (change[1:] > 0)) + 1
-    rise, fall = turns[:-1], turns[1:]
-    swing = slope[rise] - slope[fall]
-    balanced = np.minimum(slope[rise], -slope[fall]) > 0.1 * swing
-    keep = (swing > 2 * SIGHTING * noise) & balanced & (fall - rise <= 2.2 * scale.per_width)
-    known = np.sort([s.time_s for s in finer])
-    rise, fall, swing = rise[keep], fall[keep], swing[keep]
-    new = np.searchsorted(known, time[rise]) == np.searchsorted(known, time[fall])
-    blur = (2 * scale.reach + 1) * scale.size * scale.interval_s / 2.3
-    found = []
-    for a, b, s in zip(time[rise[new]].tolist(), time[fall[new]].tolist(), swing[new].tolist(), strict=True):
-        width = 1.18 * max((b - a) ** 2 - blur**2, (b - a) ** 2 / 4) ** 0.5
-        strength = s / 2 / max(noise, 1e-300) * (width / (scale.per_width * scale.size * scale.interval_s)) ** 1.5
-        found.append(Sighting((a + b) / 2, width, strength))
-    return found
+def _noise_at(width_s: float, seen: list[View]) -> float:
+    widths, noises = [log(view.width_s) for view in seen], [view.noise for view in seen]
+    return _rounded(float(np.interp(log(width_s), widths, noises)))
 
 
-def _programme(sightings: list[Sighting], interval_s: float) -> list[tuple[float, float]]:
-    wanted = [max(3 * interval_s, s.width_s * (STRONG_FACTOR if s.strength > STRONG else 1)) for s in sightings]
-    steps: list[tuple[float, list[float]]] = []
-    for i, s in enumerate(sightings):
-        local = median(wanted[max(0, i - 2) : i + 3])
-        if not steps:
-            steps.append((s.time_s, [local]))
-        elif abs(log2(local / steps[-1][1][0])) > 1:
-            steps.append(((s.time_s + sightings[i - 1].time_s) / 2, [local]))
-        else:
-            steps[-1][1].append(local)
-    return [(t, median(ws)) for t, ws in steps]
+def _with_noise(event: TimedEvent, seen: list[View]) -> TimedEvent:
+    if event.width_s is None or event.noise is not None:
+        return event
+    return event.changed(noise=_noise_at(event.width_s, seen))
+
+
+def _threshold(widths: float) -> float:
+    """What the largest of so many normal slopes comes to: a longer run gives noise more tries."""
+    return max(LEAST_THRESHOLD, round(sqrt(2 * log(max(1, CLUSTERS_PER_WIDTH * widths))), 1))
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.3g}")

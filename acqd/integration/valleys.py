@@ -1,0 +1,89 @@
+"""Valleys at which a group is back on its baseline. Each rule cuts a run of peaks into runs."""
+
+from itertools import groupby, pairwise
+
+from acqd.integration.baselines import PENETRATION
+from acqd.integration.drafts import Draft, Line, Node
+from acqd.integration.points import Points
+
+DIP_SHARE = 0.1  # of the smaller peak beside it; a shallower valley just mends the baseline
+LEVEL_SHARE = 0.002  # of the taller peak beside it, by which a valley may exceed the group's ends
+OVERLAP_MARGIN = 2  # real flanks are heavier than a Gaussian's
+# Bumps below this share of their height above the line make a plateau, if they go on for so many
+# times the extent of the peak beside them and fall by less than the last share of that height.
+BUMP_SHARE, PLATEAU_EXTENTS, PLATEAU_FALL = 0.5, 1.0, 0.5
+
+
+def at_dips(
+    drafts: list[Draft], points: Points, quiet_level: float, noise: float
+) -> list[list[Draft]]:
+    """A valley that plunges below the baseline on both sides, as from a valve, is left out."""
+    level = min(drafts[0].start.level, drafts[-1].end.level)
+    runs = [[drafts[0]]]
+    for before, after in pairwise(drafts):
+        smaller = min(before.top.level, after.top.level) - level
+        if min(level, quiet_level) - before.end.level > max(
+            PENETRATION * noise, DIP_SHARE * smaller
+        ):
+            before.end = _crossing(points, before.end.point, before.top.point, level)
+            after.start = _crossing(points, after.start.point, after.top.point, level)
+            runs.append([])
+        runs[-1].append(after)
+    return runs
+
+
+def at_plateaus(drafts: list[Draft]) -> list[list[Draft]]:
+    """A long, level stretch of small bumps is baseline, however high it lies."""
+    line = Line.through(drafts[0].start, drafts[-1].end)
+
+    def is_bump(index: int) -> bool:
+        draft = drafts[index]
+        return draft.own_height < BUMP_SHARE * min(line.below(draft.start), line.below(draft.end))
+
+    cuts = {0, len(drafts)}
+    for bumps, indices in groupby(range(len(drafts)), is_bump):
+        run = list(indices)
+        if bumps and run[0] > 0 and run[-1] + 1 < len(drafts):
+            before, after = drafts[run[0] - 1], drafts[run[-1] + 1]
+            clear = [i for i in run if before.reach[1] < drafts[i].top.point < after.reach[0]]
+            if clear and _is_plateau(
+                drafts[clear[0]].start, drafts[clear[-1]].end, line, before, after
+            ):
+                cuts |= {clear[0], clear[-1] + 1}
+    return [drafts[a:b] for a, b in pairwise(sorted(cuts))]
+
+
+def where_resolved(drafts: list[Draft], noise: float) -> list[list[Draft]]:
+    """A valley no higher than the group's ends is baseline, if the peaks have died away there."""
+    line = Line.through(drafts[0].start, drafts[-1].end)
+    highest = max(drafts[0].start.level, drafts[-1].end.level) + PENETRATION * noise
+    runs = [[drafts[0]]]
+    for before, after in pairwise(drafts):
+        valley = before.end
+        low = valley.level <= highest + LEVEL_SHARE * max(before.own_height, after.own_height)
+        overlap = _share(before, valley, before.reach[1]) + _share(after, valley, after.reach[0])
+        if low and line.below(valley) > OVERLAP_MARGIN * overlap:
+            runs.append([])
+        runs[-1].append(after)
+    return runs
+
+
+def _is_plateau(start: Node, end: Node, line: Line, *neighbours: Draft) -> bool:
+    extent = min(draft.reach[1] - draft.reach[0] for draft in neighbours)
+    level = abs(end.level - start.level) < PLATEAU_FALL * max(line.below(start), line.below(end))
+    return level and end.point - start.point > PLATEAU_EXTENTS * extent
+
+
+def _share(draft: Draft, node: Node, reach: int) -> float:
+    """What a peak adds to the signal at a node, as a Gaussian that is a thousandth at `reach`."""
+    way = (node.point - draft.top.point) / (reach - draft.top.point or 1)
+    return float(draft.own_height * 1000 ** -(way * way))
+
+
+def _crossing(points: Points, bottom: int, top: int, level: float) -> Node:
+    """The last point below a level on the way up from `bottom`."""
+    step = 1 if top > bottom else -1
+    point = bottom
+    while point != top and points.level(point + step) < level:
+        point += step
+    return Node(point, points.time(point), level)
