@@ -141,20 +141,24 @@ class CrestFinder:
 
     def _fall_limits(self, rise: int, fall: int) -> tuple[float, int]:
         """The turn of the slope, or the clusters without a new low, that complete a crest."""
-        slope, level, width = (
-            self.clusters.slope,
-            self.clusters.level,
-            self.clusters.scale.per_width,
-        )
+        slope, width = self.clusters.slope, self.clusters.scale.per_width
         lowest, swing = slope[fall], slope[rise] - slope[fall]
         if self._falls(lowest, swing):
             return TURN_SHARE * max(slope[rise], -lowest), width + min(fall - rise, 3 * width)
-        is_step = (
-            lowest < max(self.drift, 0) + self.sensitivity.threshold
-            and level[fall] - level[rise] < SATURATING * self.sensitivity.cluster_noise / 2
-            and slope[fall] != 0  # only a clipped top is exactly level
-        )
+        level = lowest < max(self.drift, 0) + self.sensitivity.threshold
+        is_step = level and not self._is_saturated(rise, fall)
         return RENEWED_RISE * swing, width * (LONGEST_PLATEAU if is_step else LONGEST_SATURATION)
+
+    def _is_saturated(self, rise: int, top: int) -> bool:
+        climb = 2 * (self.clusters.level[top] - self.clusters.level[rise])
+        exactly_level = self.clusters.slope[top] == 0
+        return exactly_level or climb > SATURATING * self.sensitivity.cluster_noise
+
+    def _is_plateau(self, crest: Crest) -> bool:
+        core = crest.core_end - crest.core_start
+        edges = crest.fall - crest.rise - core
+        long = core > LONGEST_PLATEAU * max(self.clusters.scale.per_width, edges)
+        return long and not self._is_saturated(crest.rise, crest.middle)
 
     def _falls(self, slope: float, swing: float) -> bool:
         least = max(self.sensitivity.threshold / 2, FLANK_OVER_DRIFT * swing)
@@ -175,13 +179,18 @@ class CrestFinder:
             rises = rises or climb > max(threshold, FLANK_OVER_FOOT * swing)
             falls = falls or self.position - end <= foot
         is_peak = rises and falls and swing >= SWING * threshold
-        return Crest(rise, start, end, fall) if is_peak else None
+        crest = Crest(rise, start, end, fall)
+        return crest if is_peak and not self._is_plateau(crest) else None
 
     def _is_cut_off(self, rise: int) -> bool:
         """Whether the trace ended on a peak's way up, or on its top."""
         slope, width = self.clusters.slope, self.clusters.scale.per_width
         if self._falls(min(slope[rise:]), slope[rise]):
             return False
+        onset = rise
+        while onset > 0 and slope[onset] > slope[rise] / 2:
+            onset -= 1
+        width = max(width, rise - onset)
         steepened = slope[rise] - slope[max(0, rise - width)] > SWING * self.sensitivity.threshold
         return steepened and (len(slope) - rise <= 2 * width or slope[-1] == 0)
 

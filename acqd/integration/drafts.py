@@ -61,3 +61,7 @@ class Draft:
         self.reach = min(self.reach[0], other.reach[0]), max(self.reach[1], other.reach[1])
         self.feet = min(self.feet[0], other.feet[0]), max(self.feet[1], other.feet[1])
         self.shoulder = self.shoulder and other.shoulder
+        self.mark(*other.marks)
+
+    def mark(self, *marks: str) -> None:
+        self.marks += tuple(mark for mark in marks if mark not in self.marks)

@@ -35,7 +35,7 @@ def partition(group: Group, clusters: Clusters) -> list[Draft]:
             )
         )
     if group.cut_short:
-        drafts[-1].marks += ("unfinished",)
+        drafts[-1].mark("unfinished")
     return drafts
 
 

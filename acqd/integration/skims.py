@@ -31,6 +31,7 @@ def skim(drafts: list[Draft], rides: Callable[[Draft, Draft], bool], noise: floa
         parent = parents[-1]
         if rides(parent, draft):
             parent.riders.append(draft)
+            parent.mark(*draft.marks)
             parent.end, parent.end_code = draft.end, draft.end_code
         else:
             parents.append(draft)

@@ -147,3 +147,13 @@ def test_noise_that_grows_in_the_run_raises_the_threshold():
     signal = noise(time) * np.linspace(1, 12, len(time)) + gaussian(time, 800, 1000)
     assert len(peaks_of(time, signal)) > 20
     assert times_of(peaks_of(time, signal, follow_noise=True)) == [800]
+
+
+@pytest.mark.parametrize("end", range(58, 90, 2))
+def test_a_broad_peak_is_marked_wherever_the_run_cuts_it(end):
+    time = clock(end)
+    signal = np.round(noise(time, rms=5) + gaussian(time, 60, 5e5, 30))
+    assert (
+        "unfinished"
+        in max(streamed(time, signal, [])[1].result().peaks, key=lambda p: p.area).marks
+    )
