@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from acqd.integration.clusters import Clusters
 from acqd.integration.crests import Crest
-from acqd.integration.outline import Outline
+from acqd.integration.outline import TOUCH_END, Outline
 from acqd.integration.points import Waits
 from acqd.integration.sensitivity import Sensitivity
 
@@ -13,7 +13,7 @@ CALM = 0.004  # share of a flank's steepest slope by which the baseline's may st
 # A foot stands in a dip if it is lower than the other by this much noise and this share of the
 # peak, and the trace beyond is at least half-way back up within so many widths.
 DIP_NOISE, DIP_SHARE, DIP_WIDTHS = 6, 0.03, 2
-STILL_FALLING = 0.05  # share of the steepest slope, at the last point of a trace
+STILL_RISING = 0.05  # share of the steepest slope, at the last point of a trace
 
 
 class Foot(NamedTuple):
@@ -83,15 +83,14 @@ def above_dip_after(
     return _climb(level, range(foot.bound, crest.core_start, -1), after, far) or foot
 
 
-def is_cut_short(clusters: Clusters, crest: Crest, foot: Foot) -> bool:
-    slope = clusters.slope
-    steepest = max(abs(slope[crest.rise]), abs(slope[crest.fall]))
-    if foot.bound < len(slope) - 1 - clusters.scale.reach:
+def is_cut_short(clusters: Clusters, crest: Crest, foot: Foot, calm: float) -> bool:
+    """Whether the trace ends on a crest or its tail. A slope within `calm` is baseline."""
+    slope, last = clusters.slope, len(clusters.slope) - 1 - clusters.scale.reach
+    if foot.bound < last - 1:
         return False
-    return (
-        crest.fall >= len(slope) - 1 - clusters.scale.reach
-        or abs(slope[-1]) > STILL_FALLING * steepest
-    )
+    steepest = max(abs(slope[crest.rise]), abs(slope[crest.fall]))
+    falling = slope[-1] < -max(calm, TOUCH_END * steepest)
+    return crest.fall >= last or falling or slope[-1] > STILL_RISING * steepest
 
 
 def _least_depth(sensitivity: Sensitivity, alone: Outline) -> float:

@@ -71,8 +71,9 @@ class GroupFinder:
         start = feet.start(clusters, sensitivity, first.crest, line, self.floor)
         start = feet.above_dip_before(clusters, sensitivity, first, line, start, self.floor)
         self.floor = end.bound
-        cut_short = self.crests.ended and feet.is_cut_short(clusters, last, end)
         drift = self.crests.drift
+        calm = sensitivity.threshold - min(drift, 0)
+        cut_short = self.crests.ended and feet.is_cut_short(clusters, last, end, calm)
         gradient = min(max(line.gradient, min(drift, 0)), max(drift, 0))
         return Group(members, start, end, gradient, cut_short)
 

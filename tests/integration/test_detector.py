@@ -157,3 +157,12 @@ def test_a_broad_peak_is_marked_wherever_the_run_cuts_it(end):
         "unfinished"
         in max(streamed(time, signal, [])[1].result().peaks, key=lambda p: p.area).marks
     )
+
+
+def test_a_long_tail_is_marked_wherever_the_run_cuts_it():
+    for end in np.arange(62, 115, 0.7):
+        time = clock(end)
+        signal = noise(time, rms=10) + tailing(time, 59, 5e6, 0.7, 35)
+        peak = streamed(time, signal, [])[1].result().peaks[-1]
+        assert "unfinished" in peak.marks, (end, peak)
+        assert peak.baseline_end == approx(0, abs=50)
