@@ -4,23 +4,11 @@ from pathlib import Path
 from typing import Self
 
 import tomli_w
-from pydantic import Field, model_validator
+from pydantic import Field
 
+from acqd.integration.events import Move, TimedEvent
 from acqd.integration.parameters import Parameters
 from acqd.validation import load_toml, parse_toml, validate
-
-
-class TimedEvent(Parameters):
-    """Parameters that hold from `start_s` until `end_s`, or to the end of the run."""
-
-    start_s: float
-    end_s: float | None = None
-
-    @model_validator(mode="after")
-    def _ends_after_it_starts(self) -> Self:
-        if self.end_s is not None and self.end_s <= self.start_s:
-            raise ValueError(f"end_s is {self.end_s:g}; it must follow start_s, {self.start_s:g}")
-        return self
 
 
 class Compound(Parameters):
@@ -35,7 +23,9 @@ class Compound(Parameters):
 class Method(Parameters):
     """Whatever is left unset is derived from the trace."""
 
-    remove_spikes: bool = True
+    integrate_from_s: float | None = None
+    integrate_to_s: float | None = None
+    moves: tuple[Move, ...] = ()
     events: tuple[TimedEvent, ...] = ()
     compounds: tuple[Compound, ...] = ()
 

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 from acqd.integration import conditioning
 from acqd.integration.blocks import checked, sample_interval
 from acqd.integration.clusters import CLUSTERS_PER_WIDTH
-from acqd.integration.method import Method, TimedEvent
+from acqd.integration.events import TimedEvent
+from acqd.integration.method import Method
 from acqd.integration.noise_monitor import point_noise
 from acqd.integration.sensitivity import preset_width
 from acqd.integration.survey import Sighting, survey
