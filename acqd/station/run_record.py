@@ -20,6 +20,11 @@ from acqd.store.columns import utc_text
 log = logging.getLogger(__name__)
 
 
+def _storable(text: str | None) -> str | None:
+    """SQLite refuses text that is not valid Unicode, and a label must not cost the run."""
+    return text and text.encode(errors="backslashreplace").decode()
+
+
 class RunRecord:
     """Call `open`, `add` any number of times, and `close`, each after the last has returned."""
 
@@ -34,7 +39,7 @@ class RunRecord:
         self._instrument = instrument
         self._channels = tuple(instrument.source.channels)
         self._started = (started.time or datetime.now(UTC)).astimezone(UTC)
-        self._sample = started.sample
+        self._sample = _storable(started.sample)
         self._monitors = monitors
         self._announcer = announcer
         self._submit = announcer.writer.submit
@@ -100,7 +105,7 @@ class RunRecord:
             type=instrument.run_type,
             port=instrument.port,
             sample=self._sample,
-            source=instrument.origin,
+            source=_storable(instrument.origin),
             method_id=None if method is None else methods.add(connection, method.to_toml()),
         )
         ids = {}

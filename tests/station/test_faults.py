@@ -159,3 +159,12 @@ async def test_a_stop_is_bounded_and_honest_when_the_database_stays_locked(db, m
     with other_program(db) as other:
         [fault] = (await station.run()).faults
     assert re.match("stopped before everything was stored: .*held the database", fault)
+
+
+async def test_a_file_name_that_is_not_utf8_costs_no_run(db):
+    latin1 = b"caf\xe9.csv".decode(errors="surrogateescape")
+    gc = Instrument("gc", Scripted([noise(0, 100)], can_wait=True), origin=latin1)
+    outcome = await Watched(StationConfig("test", db, [gc])).run()
+
+    [(stored, _)] = stored_runs(db)
+    assert (outcome.faults, stored.run.points, stored.run.source) == ([], 100, r"caf\udce9.csv")
