@@ -5,6 +5,12 @@ from itertools import pairwise
 from acqd.integration.drafts import Draft, Line
 
 PENETRATION = 4  # times the noise of a cluster point that the trace may lie below its baseline
+HORIZONTAL = {
+    "horizontal-forward": "HF",
+    "horizontal-backward": "HB",
+    "horizontal-minimum": "HM",
+    "horizontal-mean": "HH",
+}
 
 
 def draw(drafts: list[Draft]) -> None:
@@ -12,6 +18,13 @@ def draw(drafts: list[Draft]) -> None:
     line = Line.through(drafts[0].start, drafts[-1].end)
     for draft in drafts:
         draft.baseline = line
+
+
+def draw_horizontal(drafts: list[Draft], kind: str) -> None:
+    start, end, code = drafts[0].start.level, drafts[-1].end.level, HORIZONTAL[kind]
+    level = {"HF": start, "HB": end, "HM": min(start, end), "HH": (start + end) / 2}[code]
+    for draft in drafts:
+        draft.baseline, draft.code = Line(0.0, level, 0.0), code
 
 
 def split_at_low_valleys(drafts: list[Draft], noise: float) -> list[list[Draft]]:
@@ -27,15 +40,16 @@ def split_at_low_valleys(drafts: list[Draft], noise: float) -> list[list[Draft]]
     return [drafts[a:b] for a, b in pairwise(hull)]
 
 
-def mend_ends(drafts: list[Draft], noise: float) -> None:
+def mend_ends(drafts: list[Draft], noise: float, start: bool, end: bool) -> None:
     """Move an end inward to the tangent point where the trace would cut the baseline."""
     first, last = drafts[0], drafts[-1]
     tolerance = PENETRATION * noise
-    if first.feet[0] > first.start and first.baseline.below(first.feet[0]) < -tolerance:
+    if start and first.feet[0] > first.start and first.baseline.below(first.feet[0]) < -tolerance:
         first.start, first.start_code = first.feet[0], "M"
         draw(drafts)
     if (
-        "unfinished" not in last.marks
+        end
+        and "unfinished" not in last.marks
         and last.feet[1] < last.end
         and last.baseline.below(last.feet[1]) < -tolerance
     ):

@@ -54,10 +54,10 @@ class Scale(NamedTuple):
 
 
 class Clusters:
-    """Lists that grow as the detector asks for more. A sign of -1 turns the trace over."""
+    """Lists that grow as the detector asks for more."""
 
-    def __init__(self, points: Points, scale: Scale, origin: int, sign: int = 1) -> None:
-        self.points, self.scale, self.origin, self.sign = points, scale, origin, sign
+    def __init__(self, points: Points, scale: Scale, origin: int) -> None:
+        self.points, self.scale, self.origin = points, scale, origin
         self.time: list[float] = []
         self.level: list[float] = []
         self.slope: list[float] = []
@@ -91,7 +91,7 @@ class Clusters:
             return False
         self._batch = min(2 * self._batch, LARGEST_BATCH)
         raw = self.points.rows(self.origin + first * size, self.origin + stop * size)
-        rows, slope = self.scale.differentiate(raw if self.sign > 0 else raw * [[1], [-1]])
+        rows, slope = self.scale.differentiate(raw)
         time, level = rows[:, len(self.time) - first :].tolist()
         self.time += time
         self.level += level

@@ -161,7 +161,9 @@ class CrestFinder:
         return long and not self._is_saturated(crest.rise, crest.middle)
 
     def _falls(self, slope: float, swing: float) -> bool:
-        least = max(self.sensitivity.threshold / 2, FLANK_OVER_DRIFT * swing)
+        least = max(
+            self.sensitivity.falling or self.sensitivity.threshold / 2, FLANK_OVER_DRIFT * swing
+        )
         return slope < max(self.drift, 0) - least
 
     def _judge(self, rise: int, fall: int) -> Crest | None:
@@ -177,8 +179,8 @@ class CrestFinder:
         if narrow:
             climb = slope[start] - min(slope[max(0, start - foot) : start + 1])
             rises = rises or climb > max(threshold, FLANK_OVER_FOOT * swing)
-            falls = falls or self.position - end <= foot
-        is_peak = rises and falls and swing >= SWING * threshold
+            falls = falls or (self.position - end <= foot and not self.sensitivity.falling)
+        is_peak = rises and falls and swing >= threshold + (self.sensitivity.falling or threshold)
         crest = Crest(rise, start, end, fall)
         return crest if is_peak and not self._is_plateau(crest) else None
 

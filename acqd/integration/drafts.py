@@ -44,6 +44,7 @@ class Draft:
     own_height: float  # above that tangent
     core_s: float  # duration of its crest
     shoulder: bool = False  # it has no maximum of its own
+    faint: bool = False  # one of its slopes stays within the threshold
     baseline: Line = field(default=Line(0.0, 0.0, 0.0))
     start_code: str = "V"
     end_code: str = "V"
@@ -57,10 +58,14 @@ class Draft:
 
     def absorb(self, other: "Draft") -> None:
         """Take in a neighbour on either side."""
-        self.start, self.end = min(self.start, other.start), max(self.end, other.end)
+        if other.start < self.start:
+            self.start, self.start_code = other.start, other.start_code
+        if other.end > self.end:
+            self.end, self.end_code = other.end, other.end_code
         self.reach = min(self.reach[0], other.reach[0]), max(self.reach[1], other.reach[1])
         self.feet = min(self.feet[0], other.feet[0]), max(self.feet[1], other.feet[1])
         self.shoulder = self.shoulder and other.shoulder
+        self.faint = self.faint and other.faint
         self.mark(*other.marks)
 
     def mark(self, *marks: str) -> None:

@@ -4,13 +4,14 @@ from dataclasses import dataclass
 from math import floor
 from typing import NamedTuple
 
-from acqd.integration import feet
+from acqd.integration import feet, holding
 from acqd.integration.crests import Crest, CrestFinder
 from acqd.integration.feet import Foot
 from acqd.integration.outline import Outline, Outliner
+from acqd.integration.parameters import Parameters
 from acqd.integration.points import Waits
+from acqd.integration.schedule import Schedule
 
-LEAST_HEIGHT = 0.75  # of a crest, in thresholds times the noise of a cluster point
 RISE_PATIENCE = 6  # widths that a group waits for a rise at its end to become a peak
 # While the signal is above the baseline by this much noise and this share of the last peak, a
 # crest that begins within so many widths is fused to the group.
@@ -34,11 +35,12 @@ class Group:
     end: Foot
     gradient: float  # of the baseline, as far as the drift before the group bears it out
     cut_short: bool  # the trace ended before the signal was back on the baseline
+    room: int  # the cluster up to which no other peak begins
 
 
 class GroupFinder:
-    def __init__(self, crests: CrestFinder, floor: int) -> None:
-        self.crests = crests
+    def __init__(self, crests: CrestFinder, schedule: Schedule, floor: int) -> None:
+        self.crests, self._schedule = crests, schedule
         self.floor = floor  # no peak starts before this cluster
         self.waiting: Member | None = None  # found while making sure of the last group's end
 
@@ -54,13 +56,17 @@ class GroupFinder:
         while True:
             last = members[-1].crest
             end = yield from feet.end(clusters, sensitivity, last, line)
-            member = yield from self._follower(last, line, end)
+            end, held = yield from self._held(last, line, end)
+            member = yield from self._follower(last, line, end, held)
             if member is None:
                 end = yield from feet.above_dip_after(clusters, sensitivity, members[-1], line, end)
                 break
             minor = minor + 1 if member.alone.height < TEXTURE_SHARE * tallest else 0
             texture = minor >= TEXTURE_CRESTS and self._is_on_baseline(member, line, tallest)
-            if texture or len(members) >= MOST_CRESTS or not self._is_fused(member, last, line):
+            fused = member.crest.core_start <= held or (
+                not texture and self._is_fused(member, last, line)
+            )
+            if len(members) >= MOST_CRESTS or not fused:
                 self.waiting = member
                 bound = min(end.bound, max(member.alone.start, last.fall))
                 end = Foot(bound, max(bound, min(end.outer, floor(member.alone.reach_start))))
@@ -75,7 +81,21 @@ class GroupFinder:
         calm = sensitivity.threshold - min(drift, 0)
         cut_short = self.crests.ended and feet.is_cut_short(clusters, last, end, calm)
         gradient = min(max(line.gradient, min(drift, 0)), max(drift, 0))
-        return Group(members, start, end, gradient, cut_short)
+        room = self.waiting.alone.start if self.waiting else self.crests.position - 1
+        return Group(members, start, end, gradient, cut_short, max(room, end.bound))
+
+    def _parameters(self, crest: Crest) -> Parameters:
+        return self._schedule.at(self.crests.clusters.time[crest.middle])
+
+    def _held(self, last: Crest, line: Outline, end: Foot) -> Waits[tuple[Foot, int]]:
+        """The end, and the cluster up to which the method has every crest join the group."""
+        clusters, held = self.crests.clusters, 0
+        if within := self._parameters(last).regain_baseline:
+            end = yield from holding.regained(clusters, line, end, within)
+            held = end.bound
+        if self._schedule.moves:
+            held = max(held, holding.by_moves(clusters, self._schedule, line, end))
+        return end, held
 
     def _outliner(self) -> Outliner:
         return Outliner(self.crests.clusters, self.crests.sensitivity, self.crests.drift)
@@ -84,20 +104,27 @@ class GroupFinder:
         finder, sensitivity = self.crests, self.crests.sensitivity
         while not finder.ended and finder.position < until:
             crest = yield from finder.next(until)
-            if crest is None or crest.core_start < floor:
+            if crest is None:
+                continue
+            parameters = self._schedule.at(finder.clusters.time[crest.rise])
+            if parameters is not sensitivity.limits:
+                sensitivity.set_thresholds(parameters)
+            if crest.core_start < floor or parameters.inhibit == "new-peaks":
                 continue
             alone = yield from self._outliner().around(
                 crest, crest, crest.core_start, crest.core_end, floor
             )
-            least = LEAST_HEIGHT * sensitivity.parameters.threshold * sensitivity.cluster_noise
-            if alone.height > least:
+            if alone.height > sensitivity.least_height:
                 return Member(crest, alone)
         return None
 
-    def _follower(self, last: Crest, line: Outline, end: Foot) -> Waits[Member | None]:
+    def _follower(self, last: Crest, line: Outline, end: Foot, held: int) -> Waits[Member | None]:
         """A crest that begins before the baseline has held beyond the group's end."""
         width = max(self.crests.clusters.scale.per_width, last.width)
         until = max(end.outer + 2, end.bound + width + self._fusing_gap(last, line, line.height))
+        until = max(until, held + width) + holding.look_ahead(
+            self.crests.clusters, self._parameters(last)
+        )
         member = yield from self._next_member(until, last.fall)
         if member is None and self.crests.is_rising():
             member = yield from self._next_member(until + RISE_PATIENCE * width, last.fall)
@@ -110,6 +137,8 @@ class GroupFinder:
         return level[cluster] - level[line.start] - drift
 
     def _fusing_gap(self, last: Crest, line: Outline, height: float) -> int:
+        if (widths := self._parameters(last).fused_widths) is not None:
+            return round(widths * self.crests.clusters.scale.per_width)
         noise = RAISED_NOISE * self.crests.sensitivity.cluster_noise
         elevation = self._elevation(line, line.end)
         if -max(noise, SUNK_SHARE * height) <= elevation <= max(noise, RAISED_SHARE * height):
@@ -118,6 +147,9 @@ class GroupFinder:
 
     def _is_fused(self, member: Member, last: Crest, line: Outline) -> bool:
         gap = min(member.alone.reach_start, member.alone.start) - max(line.reach_end, line.end)
+        if (parameters := self._parameters(last)).fused_widths is not None:
+            by_crests = parameters.fused_between == "crests"
+            gap = member.crest.middle - last.middle if by_crests else gap
         return gap <= self._fusing_gap(last, line, min(line.height, member.alone.height))
 
     def _is_on_baseline(self, member: Member, line: Outline, tallest: float) -> bool:

@@ -1,10 +1,13 @@
 """Measure a peak on its raw points, above its baseline."""
 
+from collections.abc import Callable
 from functools import lru_cache
 
 import numpy as np
 
 from acqd.integration.drafts import Draft
+from acqd.integration.gaussian_fit import fitted_top
+from acqd.integration.parameters import Parameters
 from acqd.integration.points import Points
 from acqd.integration.results import Peak
 from acqd.trace import Array
@@ -14,8 +17,10 @@ from acqd.trace import Array
 APEX_REACH, WEAK_APEX_REACH, WEAK = 0.12, 0.4, 100
 
 
-def measure(draft: Draft, points: Points, noise: float) -> list[Peak]:
-    """The peak and its riders."""
+def measure(
+    draft: Draft, points: Points, noise: float, at: Callable[[float], Parameters]
+) -> list[Peak]:
+    """The peak and its riders. `at` gives the parameters for a time."""
     time, signal = points.rows(draft.start.point, draft.end.point + 1)
     if len(time) < 2:
         return []
@@ -23,14 +28,13 @@ def measure(draft: Draft, points: Points, noise: float) -> list[Peak]:
     net = signal - (line.level + line.gradient * (time - line.time_s))
     riders = []
     for rider in draft.riders:
-        riders += measure(rider, points, noise)
-        under = slice(
-            rider.start.point - draft.start.point, rider.end.point - draft.start.point + 1
-        )
+        riders += measure(rider, points, noise, at)
+        first = draft.start.point
+        under = slice(max(rider.start.point - first, 0), rider.end.point - first + 1)
         skim = rider.baseline
         net[under] = skim.at(time[under]) - line.at(time[under])
     area = float((net[1:] + net[:-1]) @ (time[1:] - time[:-1])) / 2
-    on_flank = draft.shoulder and not draft.code
+    on_flank = draft.shoulder and draft.code not in ("TS", "TF")
     top = (
         min(max(draft.top.point - draft.start.point, 0), len(net) - 1)
         if on_flank
@@ -41,6 +45,10 @@ def measure(draft: Draft, points: Points, noise: float) -> list[Peak]:
         apex_s, height, top = _apex(time, net, top, noise)
     if area <= 0 or height <= 0:
         return riders
+    parameters = at(apex_s)
+    if parameters.gaussian_fit and not on_flank:
+        fit = fitted_top(time, net, top, parameters.fit_rise, 1 - parameters.fit_fall)
+        apex_s, height = fit or (apex_s, height)
     front, back = _half_widths(time, net, top, apex_s, height)
     start_s, end_s = time.item(0), time.item(-1)
     peak = Peak(
@@ -59,6 +67,17 @@ def measure(draft: Draft, points: Points, noise: float) -> list[Peak]:
         draft.marks,
     )
     return [peak, *riders]
+
+
+def turned_over(peak: Peak) -> Peak:
+    """A peak of the mirrored trace, as the negative peak that it is."""
+    return peak._replace(
+        area=-peak.area,
+        height=-peak.height,
+        baseline_start=-peak.baseline_start,
+        baseline_end=-peak.baseline_end,
+        marks=(*peak.marks, "negative"),
+    )
 
 
 @lru_cache(maxsize=256)

@@ -18,6 +18,7 @@ Baseline = Literal[
     "horizontal-mean",
 ]
 FARTHEST_WIDTHS = 50  # that an option may look, which bounds a peak's delay and the memory
+FARTHEST_BACK_WIDTHS = 10  # of cluster points are kept before a peak
 FARTHEST_S = 600
 
 
@@ -59,9 +60,9 @@ class Parameters(Settings):
     tangent_percent: float = Field(10.0, ge=0, le=100)
     tangent_area_ratio: float | None = Field(None, ge=0)
     tangent_slope_ratio: float | None = Field(None, ge=0)
-    tangent_start_widths: float = Field(0.0, ge=0, le=FARTHEST_WIDTHS)
+    tangent_start_widths: float = Field(0.0, ge=0, le=FARTHEST_BACK_WIDTHS)
     tangent_end_widths: float = Field(0.0, ge=0, le=FARTHEST_WIDTHS)
-    lowest_start_widths: float = Field(0.0, ge=0, le=FARTHEST_WIDTHS)
+    lowest_start_widths: float = Field(0.0, ge=0, le=FARTHEST_BACK_WIDTHS)
     lowest_end_widths: float = Field(0.0, ge=0, le=FARTHEST_WIDTHS)
     average_start_widths: float | None = Field(None, ge=0, le=FARTHEST_WIDTHS)
     average_end_widths: float | None = Field(None, ge=0, le=FARTHEST_WIDTHS)

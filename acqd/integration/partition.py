@@ -12,7 +12,7 @@ from acqd.integration.grouping import Group
 BEND_SWINGS = 2  # of the slighter crest, within which the slope is past its bend
 
 
-def partition(group: Group, clusters: Clusters) -> list[Draft]:
+def partition(group: Group, clusters: Clusters, threshold: float) -> list[Draft]:
     crests = [member.crest for member in group.members]
     cuts = [_cut(clusters, a, b, group.gradient) for a, b in pairwise(crests)]
     start, end = _on_baseline(clusters, group)
@@ -32,18 +32,23 @@ def partition(group: Group, clusters: Clusters) -> list[Draft]:
                 alone.height,
                 clusters.time[crest.core_end] - clusters.time[crest.core_start],
                 shoulder and len(crests) > 1,
+                min(clusters.slope[crest.rise], -clusters.slope[crest.fall]) < threshold,
             )
         )
+    for (a, b), (before, after) in zip(pairwise(crests), pairwise(drafts), strict=True):
+        if not clusters.slope[a.fall] < group.gradient < clusters.slope[b.rise]:
+            before.end_code = after.start_code = "P"
     if group.cut_short:
-        drafts[-1].mark("unfinished")
+        drafts[-1].mark("inhibited" if clusters.points.fenced else "unfinished")
+        drafts[-1].faint = False
     return drafts
 
 
 def _node(clusters: Clusters, cluster: int) -> Node:
     point = clusters.point(cluster)
-    level = clusters.level[cluster] * clusters.sign
+    level = clusters.level[cluster]
     time_s = clusters.points.time(point)
-    slope = clusters.slope[cluster] * clusters.sign
+    slope = clusters.slope[cluster]
     return Node(point, time_s, level + slope * (time_s - clusters.time[cluster]))
 
 
@@ -73,13 +78,13 @@ def _valley(clusters: Clusters, lowest: int, gradient: float) -> Node:
     )
     shift = (a - c) / (2 * (a - 2 * b + c)) if b < a and b < c else 0
     point = clusters.origin + round((lowest + shift + 0.5) * size - 0.5)
-    return Node(point, clusters.points.time(point), clusters.level[lowest] * clusters.sign)
+    return Node(point, clusters.points.time(point), clusters.level[lowest])
 
 
 def _on_baseline(clusters: Clusters, group: Group) -> tuple[Node, Node]:
     """The group's bounds, at the level of the line through the mean baseline beyond each."""
     before, after = _mean(clusters, group.start), _mean(clusters, group.end)
-    if group.cut_short and after.level > before.level:
+    if group.cut_short and not clusters.points.fenced and after.level > before.level:
         after = after._replace(level=before.level)  # the trace's last points are not baseline
     line = Line.through(before, after)
     start, end = clusters.point(group.start.bound), clusters.point(group.end.bound)
@@ -89,5 +94,5 @@ def _on_baseline(clusters: Clusters, group: Group) -> tuple[Node, Node]:
 
 def _mean(clusters: Clusters, foot: Foot) -> Node:
     first, stop = min(foot), max(foot) + 1
-    level = sum(clusters.level[first:stop]) / (stop - first) * clusters.sign
+    level = sum(clusters.level[first:stop]) / (stop - first)
     return Node(0, sum(clusters.time[first:stop]) / (stop - first), level)

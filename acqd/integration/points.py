@@ -20,6 +20,7 @@ class Points:
         self.first = 0  # of those kept
         self.count = 0
         self.ended = False
+        self.fenced = False  # they end where the method says, so the last counts as baseline
 
     def append(self, time_s: Array, signal: Array) -> None:
         if self.count + len(time_s) - self._offset > self._rows.shape[1]:
@@ -47,6 +48,10 @@ class Points:
         """Mean time and level of some points."""
         time_s, level = np.add.reduce(self.rows(start, stop), axis=1).tolist()
         return time_s / (stop - start), level / (stop - start)
+
+    def nearest(self, time_s: float, first: int, last: int) -> int:
+        """The point closest to a time, from `first` to `last`."""
+        return first + int(np.abs(self.rows(first, last + 1)[0] - time_s).argmin())
 
     def wait(self, count: int) -> Waits[bool]:
         """Pause until there are so many points; false if the trace ends first."""

@@ -1,7 +1,7 @@
 """The detector's main loop: find a group, settle it, adjust the expected width, and go on."""
 
 from collections.abc import Callable
-from math import inf
+from math import ceil, inf
 
 from acqd.integration.clusters import Clusters
 from acqd.integration.crests import CrestFinder
@@ -14,12 +14,14 @@ from acqd.integration.schedule import Schedule
 from acqd.integration.sensitivity import Sensitivity
 from acqd.integration.settling import Settler
 
-REST = 4  # expected widths between looks at the drift, the noise and the timed events
+REST = 4  # expected widths between looks at the drift and the noise
 HISTORY = 200  # clusters kept behind the search, for the look back to a peak's start
 MOST_CLUSTERS = 20_000  # then the search starts afresh, so that a long run takes no more memory
 
 
 class Search:
+    """`cover` hears of the points that each peak spans, and of those that no peak will."""
+
     def __init__(
         self,
         points: Points,
@@ -27,22 +29,26 @@ class Search:
         sensitivity: Sensitivity,
         announce: Callable[[Trigger], None],
         report: Callable[[Peak], None],
+        cover: Callable[[int, int], None] | None = None,
     ) -> None:
         self._points, self._schedule, self._sensitivity = points, schedule, sensitivity
-        self._pass_on, self._report = announce, report
+        self._pass_on, self._report, self._cover = announce, report, cover
         self._announced_s = -inf  # up to which the trace has been searched for triggers
         self._floor = 0  # the point where the last peak ended
+        self.settled_s = -inf  # every peak with an earlier retention time has been reported
 
     def run(self) -> Waits[None]:
         groups = self._begin(0, 0.0, inf)
         while groups.waiting or not groups.crests.ended:
             finder, clusters = groups.crests, groups.crests.clusters
-            group = yield from groups.next(finder.position + REST * clusters.scale.per_width)
+            group = yield from groups.next(finder.position + self._stride(finder))
             if group:
-                self._settle(group, finder)
+                self._settle(group, groups)
             finder.rest()
             if not clusters.slope:
                 return
+            if not group:
+                self._pass(finder)
             now = groups.waiting.crest.rise if groups.waiting else finder.position - 1
             parameters = self._schedule.at(clusters.time[now])
             if parameters is not self._sensitivity.parameters:
@@ -55,8 +61,25 @@ class Search:
                 resume = self._floor if group else max(resume, self._floor)
                 groups = self._begin(resume, finder.drift, finder.quiet_level)
 
+    def _stride(self, finder: CrestFinder) -> int:
+        """Clusters to the next rest, or to the next timed event."""
+        clusters, scale = finder.clusters, finder.clusters.scale
+        if not 0 < finder.position <= len(clusters.slope):
+            return 1
+        now_s = clusters.time[finder.position - 1]
+        to_event = (self._schedule.next_change(now_s) - now_s) / (scale.size * scale.interval_s)
+        return ceil(min(REST * scale.per_width, to_event))
+
+    def _pass(self, finder: CrestFinder) -> None:
+        clusters = finder.clusters
+        behind = max(0, finder.position - 2 * clusters.scale.per_width)
+        self.settled_s = max(self.settled_s, clusters.time[behind])
+        if self._cover and finder.position > HISTORY // 2:
+            free = clusters.point(finder.position - HISTORY // 2)
+            self._cover(free, free)
+
     def _announce(self, time_s: float) -> None:
-        if time_s > self._announced_s:
+        if time_s > self._announced_s and self._schedule.at(time_s).inhibit != "new-peaks":
             self._pass_on(Trigger(time_s))
 
     def _begin(self, point: int, drift: float, quiet_level: float) -> GroupFinder:
@@ -69,18 +92,24 @@ class Search:
         finder = CrestFinder(
             clusters, self._sensitivity, position, self._announce, drift, quiet_level
         )
-        return GroupFinder(finder, clusters.cluster(self._floor + scale.size // 2))
+        floor = clusters.cluster(self._floor + scale.size // 2)
+        return GroupFinder(finder, self._schedule, floor)
 
-    def _settle(self, group: Group, finder: CrestFinder) -> None:
-        sensitivity = self._sensitivity
-        drafts = partition(group, finder.clusters)
+    def _settle(self, group: Group, groups: GroupFinder) -> None:
+        sensitivity, finder, clusters = self._sensitivity, groups.crests, groups.crests.clusters
+        drafts = partition(group, clusters, sensitivity.threshold)
+        room = max(self._floor, self._points.first), clusters.point(group.room)
         self._floor = drafts[-1].end.point
-        noise = sensitivity.point_noise
+        noise, at = sensitivity.point_noise, self._schedule.at
         settler = Settler(
-            self._points, self._schedule, sensitivity.cluster_noise, finder.quiet_level
+            clusters, self._schedule, sensitivity.cluster_noise, finder.quiet_level, room
         )
         for draft in settler.settle(drafts):
-            for peak in measure(draft, self._points, noise):
-                if peak.area >= self._schedule.at(peak.retention_time_s).minimum_area:
-                    self._report(peak)
+            if self._cover:
+                self._cover(draft.start.point, draft.end.point)
+            if draft.end.point > self._floor:
+                self._floor, groups.floor = draft.end.point, clusters.cluster(draft.end.point)
+            for peak in measure(draft, self._points, noise, at):
+                self._report(peak)
                 sensitivity.learn(peak)
+        self.settled_s = max(self.settled_s, self._points.time(self._floor))

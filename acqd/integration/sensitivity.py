@@ -15,6 +15,7 @@ PRESET_WIDTH_POINTS = (4, 100)  # a data rate far from Star's speaks for other w
 # Roughness from a few clusters is a coarse guess. Times this, less the known noise, it raises the
 # threshold only where it is over 1.5 times that noise, and then with a margin.
 ROUGHNESS_MARGIN = 1.3
+LEAST_HEIGHT = 0.75  # of a crest, in thresholds times the noise of a cluster point
 FEWEST_POINTS = 2  # across the expected width
 
 
@@ -53,7 +54,16 @@ class Sensitivity:
             self.slope_noise = max(self.slope_noise, slope_noise(self._followed, self.scale))
         self.point_noise = point_noise(max(parameters.noise, self._followed), self.interval_s)
         self.cluster_noise = self.point_noise / sqrt(self.scale.size)
-        self.threshold = parameters.threshold * self.slope_noise
+        self.set_thresholds(parameters)
+
+    def set_thresholds(self, parameters: Parameters) -> None:
+        """These can change within a group, unlike the width and the noise."""
+        self.limits, absolute = parameters, parameters.absolute_threshold
+        self.threshold = absolute or parameters.threshold * self.slope_noise
+        self.falling = parameters.falling_threshold * (1 if absolute else self.slope_noise)
+        multiple = absolute / self.slope_noise if absolute and self.slope_noise else None
+        by_noise = LEAST_HEIGHT * (multiple or parameters.threshold) * self.cluster_noise
+        self.least_height = max(by_noise, parameters.height_threshold)
 
     def follow(self, cluster_noise: float, scale: Scale) -> None:
         """Take note of the noise that the last few hundred clusters had."""
@@ -62,10 +72,12 @@ class Sensitivity:
 
     def threshold_amid(self, cluster_noise: float, scale: Scale) -> float:
         """The threshold where a few clusters are this rough. So rough a guess needs a margin."""
+        if self.limits.absolute_threshold:
+            return self.threshold
         local = cluster_noise * sqrt(scale.size) * scale.slope_gain
         return max(
             self.threshold,
-            self.parameters.threshold * (ROUGHNESS_MARGIN * local - self.slope_noise),
+            self.limits.threshold * (ROUGHNESS_MARGIN * local - self.slope_noise),
         )
 
     def learn(self, peak: Peak) -> None:

@@ -2,14 +2,17 @@
 
 from collections.abc import Callable
 
+import numpy as np
+
 from acqd.integration.baselines import draw, split_at_low_valleys
-from acqd.integration.drafts import Draft
+from acqd.integration.drafts import Draft, Line
 from acqd.integration.points import Points
 
 # A peak rides only on a tail that matters: one that is at least this share of the peak's height
 # where it begins, or still at this share of itself where the peak has died away. Otherwise the two
 # are nearly resolved, and a drop is closer to the truth.
 HIGH_TAIL, SLOW_TAIL = 1.0, 0.3
+AREA_RATIO, SLOPE_RATIO = 0.1, 1.5  # Clarity's, where only the other is given
 
 
 def by_height(parent: Draft, peak: Draft, points: Points, percent: float) -> bool:
@@ -21,7 +24,26 @@ def by_height(parent: Draft, peak: Draft, points: Points, percent: float) -> boo
     on_tail = before > HIGH_TAIL * height or (
         after > SLOW_TAIL * before and peak.reach[1] < peak.end.point
     )
-    return on_tail and height < percent / 100 * parent.height
+    return (on_tail or percent == 100) and height < percent / 100 * parent.height
+
+
+def by_ratios(
+    parent: Draft, peak: Draft, points: Points, area: float | None, slope: float | None
+) -> bool:
+    """Clarity's rule. The parent's slope is taken over the rider's crest time before the drop."""
+    area, slope = AREA_RATIO if area is None else area, SLOPE_RATIO if slope is None else slope
+    if not area or not slope:
+        return False
+    before = points.nearest(peak.start.time_s - peak.core_s, parent.top.point, peak.start.point)
+    drop = points.level(before) - peak.start.level
+    tangent = drop / (peak.start.time_s - points.time(before) or 1)
+    steep = -Line.through(peak.start, peak.end).gradient > slope * max(tangent, 0)
+    return steep and _area(parent, points) > area * _area(peak, points)
+
+
+def _area(draft: Draft, points: Points) -> float:
+    time, signal = points.rows(draft.start.point, draft.end.point + 1)
+    return float(np.trapezoid(signal - draft.baseline.at(time), time))
 
 
 def skim(drafts: list[Draft], rides: Callable[[Draft, Draft], bool], noise: float) -> list[Draft]:

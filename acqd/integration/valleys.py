@@ -1,10 +1,12 @@
 """Valleys at which a group is back on its baseline. Each rule cuts a run of peaks into runs."""
 
 from itertools import groupby, pairwise
+from math import inf
 
-from acqd.integration.baselines import PENETRATION
+from acqd.integration.baselines import PENETRATION, draw
 from acqd.integration.drafts import Draft, Line, Node
 from acqd.integration.points import Points
+from acqd.integration.schedule import Schedule
 
 DIP_SHARE = 0.1  # of the smaller peak beside it; a shallower valley just mends the baseline
 LEVEL_SHARE = 0.002  # of the taller peak beside it, by which a valley may exceed the group's ends
@@ -12,6 +14,7 @@ OVERLAP_MARGIN = 2  # real flanks are heavier than a Gaussian's
 # Bumps below this share of their height above the line make a plateau, if they go on for so many
 # times the extent of the peak beside them and fall by less than the last share of that height.
 BUMP_SHARE, PLATEAU_EXTENTS, PLATEAU_FALL = 0.5, 1.0, 0.5
+RIDGE_SHARE = 0.25  # of its height that a crest between negative peaks may stand above the baseline
 
 
 def at_dips(
@@ -66,6 +69,30 @@ def where_resolved(drafts: list[Draft], noise: float) -> list[list[Draft]]:
             runs.append([])
         runs[-1].append(after)
     return runs
+
+
+def by_method(drafts: list[Draft], schedule: Schedule) -> list[list[Draft]]:
+    """Valley to valley, at any slope or a gentle one, and around bounds set from a crest."""
+    runs = [[drafts[0]]]
+    for before, after in pairwise(drafts):
+        here = schedule.at(before.end.time_s)
+        gentle = abs(Line.through(runs[-1][0].start, before.end).gradient) < here.valley_slope
+        asked = before.end_code == "V" and (gentle or here.baseline == "valley-to-valley")
+        own_end = schedule.at(before.top.time_s).move_end_from
+        if asked or "crest" in (own_end, schedule.at(after.top.time_s).move_start_from):
+            before.end_code = after.start_code = "B"
+            runs.append([])
+        runs[-1].append(after)
+    for run in runs:
+        draw(run)
+    return runs
+
+
+def is_ridge(drafts: list[Draft], quiet_level: float) -> bool:
+    """Whether some crests only come back up to the baseline between two negative peaks."""
+    return quiet_level < inf and all(
+        draft.top.level - quiet_level < RIDGE_SHARE * draft.height for draft in drafts
+    )
 
 
 def _is_plateau(start: Node, end: Node, line: Line, *neighbours: Draft) -> bool:
