@@ -1,36 +1,64 @@
 """The method: how a trace is integrated and its peaks are named."""
 
+from math import inf
 from pathlib import Path
-from typing import Self
+from typing import Any, Literal, Self
 
 import tomli_w
-from pydantic import Field
+from pydantic import Field, field_validator, model_validator
 
-from acqd.integration.events import Move, TimedEvent
+from acqd.errors import InputError
+from acqd.integration.compounds import Compound, Unknowns, check_names
 from acqd.integration.parameters import Parameters
+from acqd.integration.presets import DEFAULTS, ION_DEFAULTS, Preset
+from acqd.integration.trace_settings import TraceSettings, check_interval
 from acqd.validation import load_toml, parse_toml, validate
 
 
-class Compound(Parameters):
-    """The peak closest to `retention_time_s`, and within `window_s` of it, gets this name."""
+class Method(TraceSettings):
+    """Whatever is left unset comes from the preset, or else is derived from the trace."""
 
-    name: str = Field(min_length=1)
-    retention_time_s: float
-    window_s: float = Field(3.0, gt=0)
-    channel: str | None = None
-
-
-class Method(Parameters):
-    """Whatever is left unset is derived from the trace."""
-
-    integrate_from_s: float | None = None
-    integrate_to_s: float | None = None
-    moves: tuple[Move, ...] = ()
-    events: tuple[TimedEvent, ...] = ()
+    preset: Preset | None = None
+    after_last_reference: Literal["hold", "scale"] = "hold"
+    update_times_on: tuple[str, ...] = ("cal",)
     compounds: tuple[Compound, ...] = ()
+    unknowns: Unknowns | None = None
+    channels: dict[str, TraceSettings] = Field(default_factory=dict)
+    ions: dict[str, TraceSettings] = Field(default_factory=dict)
+
+    @field_validator("compounds")
+    @classmethod
+    def _have_distinct_names(cls, compounds: tuple[Compound, ...]) -> tuple[Compound, ...]:
+        check_names(compounds)
+        return compounds
+
+    @field_validator("ions")
+    @classmethod
+    def _are_distinct_masses(cls, ions: dict[str, TraceSettings]) -> dict[str, TraceSettings]:
+        for key in ions:
+            if not key.replace(".", "", 1).isdecimal():
+                raise ValueError(f'{key!r} is no m/z; write [ions.78] or [ions."77.9"]')
+        if len(set(map(float, ions))) < len(ions):
+            raise ValueError("two tables name the same m/z; join them")
+        return ions
+
+    @model_validator(mode="after")
+    def _overrides_leave_an_interval(self) -> Self:
+        for kind, tables in (("channels", self.channels), ("ions", self.ions)):
+            for key, table in tables.items():
+                merged = self._overridden(table)
+                check_interval(merged.integrate_from_s, merged.integrate_to_s, f"{kind}.{key}: ")
+        return self
+
+    @model_validator(mode="after")
+    def _takes_the_preset(self) -> Self:
+        # These do not count as set: they are not printed, and an ion's defaults can replace them.
+        self.__dict__.update(self._unset(DEFAULTS[self.preset]))
+        return self
 
     @property
     def programs_width(self) -> bool:
+        """Whether the method's own events set a width, which leaves `tune` none to program."""
         return any(event.width_s for event in self.events)
 
     @classmethod
@@ -44,7 +72,56 @@ class Method(Parameters):
     def to_toml(self) -> str:
         return tomli_w.dumps(self.model_dump(mode="json", exclude_unset=True, exclude_none=True))
 
+    def given(self) -> dict[str, Any]:
+        """The parameters that were set here or by the preset."""
+        preset = DEFAULTS[self.preset].keys() & Parameters.model_fields.keys()
+        return {key: getattr(self, key) for key in preset} | super().given()
+
+    def completed(self, **derived: Any) -> Self:
+        preset = DEFAULTS[self.preset]
+        return super().completed(**{k: value for k, value in derived.items() if k not in preset})
+
     def for_channel(self, channel: str) -> Self:
         """This method as it applies to one channel."""
+        method = self
+        if self.channels:
+            method = self._overridden(self.channels.get(channel)).changed(channels={})
         compounds = tuple(c for c in self.compounds if c.channel in (None, channel))
-        return self if compounds == self.compounds else self.changed(compounds=compounds)
+        unchanged = len(compounds) == len(self.compounds)
+        return method if unchanged else method.changed(compounds=compounds)
+
+    def for_ion(self, mz: float) -> Self:
+        """This method as it applies to the trace of one ion."""
+        own = next((table for key, table in self.ions.items() if float(key) == mz), None)
+        method = self._with_ion_defaults()._overridden(own)
+        return method.changed(ions={}) if self.ions else method
+
+    def for_compound(self, compound: Compound) -> Self:
+        """This method for one compound alone, within its integration window on an ion's trace."""
+        time_s, reach_s = compound.retention_time_s, compound.reach_s
+        from_s = -inf if self.integrate_from_s is None else self.integrate_from_s
+        to_s = inf if self.integrate_to_s is None else self.integrate_to_s
+        from_s, to_s = max(from_s, time_s - reach_s), min(to_s, time_s + reach_s)
+        if to_s <= from_s:
+            raise InputError(
+                f"{compound.name}, at {time_s:g} s, lies outside the method's integration interval"
+            )
+        return self._with_ion_defaults().changed(
+            **compound.given(), compounds=(compound,), integrate_from_s=from_s, integrate_to_s=to_s
+        )
+
+    def _unset(self, values: dict[str, Any]) -> dict[str, Any]:
+        given = {key for key in self.model_fields_set if getattr(self, key) is not None}
+        return {key: value for key, value in values.items() if key not in given}
+
+    def _with_ion_defaults(self) -> Self:
+        return self.changed(**self._unset(ION_DEFAULTS.get(self.preset, {})))
+
+    def _overridden(self, table: TraceSettings | None) -> Self:
+        """A table's keys replace the method's; its events and moves are added."""
+        if table is None:
+            return self
+        values = {key: getattr(table, key) for key in table.model_fields_set}
+        for key in values.keys() & {"events", "moves"}:
+            values[key] = getattr(self, key) + values[key]
+        return self.changed(**values)
