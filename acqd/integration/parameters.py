@@ -5,7 +5,7 @@ Slopes are in signal unit per second, heights in signal unit, and `_widths` in e
 
 from typing import Any, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
 from acqd.validation import Settings
 
@@ -82,6 +82,12 @@ class Parameters(Settings):
     minimum_signal_to_noise: float = Field(0.0, ge=0)
     report_outliers: Literal["missing", "failed"] = "missing"
     reject_solvent: bool = False
+
+    @model_validator(mode="after")
+    def _smooths(self) -> Self:
+        if self.smoothing == "savitzky-golay" and self.smoothing_points == 3:
+            raise ValueError("smoothing_points is 3; savitzky-golay takes 5, 7, 9 or 11")
+        return self
 
     def changed(self, **values: Any) -> Self:
         """A copy with other values, which are trusted."""
