@@ -11,6 +11,7 @@ from acqd.instrument import Event, Gap, LinkError, Phase, Points, RunRequest, St
 from acqd.station.announcer import Alarm, Announcer
 from acqd.station.config import Instrument
 from acqd.station.live_run import LiveRun
+from acqd.station.method_versions import MethodVersions
 
 log = logging.getLogger(__name__)
 
@@ -31,6 +32,7 @@ class Acquisition:
     ) -> None:
         self.instrument = instrument
         self.announcer = announcer
+        self.versions = MethodVersions(instrument, announcer.writer)
         self.phase: Phase | None = None  # None while the instrument is closed
         self.live: LiveRun | None = None
         self._on_change = on_change
@@ -104,7 +106,7 @@ class Acquisition:
     def _start_run(self, started: Started, runs: asyncio.TaskGroup) -> None:
         self._end_run(complete=False)
         monitors = {name: ring.reader().read() for name, ring in self._monitors.items()}
-        self.live = LiveRun(self.instrument, started, monitors, self.announcer)
+        self.live = LiveRun(self.versions, started, monitors, self.announcer)
         runs.create_task(self.live.process(self._stored, self._show_signal))
         self._stored = self.live.done
 

@@ -120,7 +120,17 @@ def _instrument(name: str, table: Table) -> Instrument:
         raise InputError(f"{place}.driver is {own.driver!r}; {error}") from error
     source = make_source(Table(own.model_extra or {}, table.file, table.key))
     try:
-        method = None if own.method is None else Method.load(table.file.parent / own.method)
+        method = None if own.method is None else _station_method(table.file.parent / own.method)
     except InputError as error:
         raise InputError(f"{place}.method: {error}") from error
     return Instrument(name, source, method, origin=own.driver)
+
+
+def _station_method(path: Path) -> Method:
+    method = Method.load(path)
+    if any(table.moves for table in (method, *method.channels.values(), *method.ions.values())):
+        raise InputError(
+            f"{path}: moves are for one run only; take them out, and give them to "
+            "acqd integrate or acqd replay"
+        )
+    return method

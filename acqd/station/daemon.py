@@ -70,6 +70,9 @@ class Station:
                 self.acquisitions.append(
                     Acquisition(instrument, announcer, self._tell_status, config.publish_signal)
                 )
+            with database.read() as connection:
+                for acquisition in self.acquisitions:
+                    acquisition.versions.resume(connection)
             log.info("station %s stores in %s", config.name, database.path)
             with suppress(TimeoutError):
                 async with asyncio.timeout(None) as self._deadline:

@@ -8,9 +8,9 @@ from acqd.dsp.ring_buffer import Block, Reader, RingBuffer
 from acqd.instrument import Gap, Points, Started
 from acqd.integration.results import Peak, Trigger
 from acqd.station.announcer import Alarm, Announcer
-from acqd.station.config import Instrument
 from acqd.station.detection import Detection
 from acqd.station.feed import Kind
+from acqd.station.method_versions import MethodVersions
 from acqd.station.run_record import RunRecord
 from acqd.station.signal_view import thin
 from acqd.station.waiting import until_tick_s, wait_at_most
@@ -32,11 +32,13 @@ class LiveRun:
 
     def __init__(
         self,
-        instrument: Instrument,
+        versions: MethodVersions,
         started: Started,
         monitors: Mapping[str, Block],
         announcer: Announcer,
     ) -> None:
+        self._versions = versions
+        self._instrument = instrument = versions.current
         channels = instrument.source.channels
         self.record = RunRecord(instrument, started, monitors, announcer)
         self.opened = asyncio.Event()
@@ -127,6 +129,8 @@ class LiveRun:
             gaps, peaks, self._gaps, self._peaks = self._gaps, self._peaks, [], []
             await self.record.add(self._read(self._unrecorded), gaps, peaks)
         await self.record.close(self._complete, self._detections)
+        if self._complete and self.record.id is not None:
+            await self._versions.learn(self.record.id, self._instrument, self._detections)
 
     async def _detect(self) -> None:
         if self._can_wait:

@@ -8,6 +8,7 @@ from typing import Any
 
 from acqd.dsp.ring_buffer import Block
 from acqd.instrument import Gap, Started
+from acqd.integration.identification import missing_references
 from acqd.integration.results import Peak
 from acqd.station.announcer import Alarm, Announcer
 from acqd.station.config import Instrument
@@ -165,6 +166,7 @@ class RunRecord:
             "noise": result.noise if result else None,
             "monitor_noise": detection.monitor_noise,
             "error": detection.failure,
+            "missing_references": missing_references(result.peaks, result.method) if result else [],
             "gaps": [gap._asdict() for gap in points.load_gaps(connection, channel_id)],
             "peaks": [peak.to_dict() for peak in peaks.load(connection, channel_id)],
         }

@@ -52,6 +52,14 @@ runs = Table(
     sqlite_autoincrement=True,  # an id that was published never comes to mean another run
 )
 
+method_updates = Table(
+    "method_updates",
+    metadata,
+    Column("run_id", Integer, ForeignKey("runs.id"), primary_key=True),
+    Column("origin_id", Integer, ForeignKey("methods.id"), nullable=False),
+    Column("method_id", Integer, ForeignKey("methods.id"), nullable=False),
+)
+
 channels = Table(
     "channels",
     metadata,

@@ -53,6 +53,13 @@ def _create_runs() -> None:
     )
     _index("runs", "state")
     _index("runs", "started")
+    op.create_table(
+        "method_updates",
+        _reference("method_updates", "run_id", "runs"),
+        _reference("method_updates", "origin_id", "methods"),
+        _reference("method_updates", "method_id", "methods"),
+        sa.PrimaryKeyConstraint("run_id"),
+    )
 
 
 def _create_points() -> None:
