@@ -21,6 +21,7 @@ COMMANDS: dict[str, str] = {
     "replay": "acqd.cli.replay:replay",
     "integrate": "acqd.cli.integrate:integrate",
     "tune": "acqd.cli.tune:tune",
+    "blank": "acqd.cli.blank:blank",
     "info": "acqd.cli.info:info",
     "runs": "acqd.cli.runs:runs",
     "show": "acqd.cli.show:show",

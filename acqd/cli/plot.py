@@ -1,8 +1,9 @@
 """A chromatogram with its baselines, drawn so that they can be judged."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 from matplotlib import rc_context
@@ -28,13 +29,17 @@ HEADROOM, FOOTROOM = 0.25, 0.05  # for labels, and to lift the baseline off the 
 SIGNAL, BASELINE, SKIM, DROP = "#1a1a1a", "#d55e00", "#009e73", "#7b3294"
 SHADES = ("#56b4e955", "#e69f0044")  # alternating, so that neighbours differ
 
+Subtracted: TypeAlias = Callable[[Array], Array] | None
 
-def save_plot(path: Path, trace: Trace, peaks: Sequence[Peak], title: str) -> None:
+
+def save_plot(
+    path: Path, trace: Trace, peaks: Sequence[Peak], title: str, subtracted: Subtracted = None
+) -> None:
     with rc_context({"text.parse_math": False}):  # a $ in a name is only a $
-        draw(trace, peaks, title).savefig(path, dpi=DOTS_PER_IN)
+        draw(trace, peaks, title, subtracted).savefig(path, dpi=DOTS_PER_IN)
 
 
-def draw(trace: Trace, peaks: Sequence[Peak], title: str) -> Figure:
+def draw(trace: Trace, peaks: Sequence[Peak], title: str, subtracted: Subtracted = None) -> Figure:
     """The whole run, then rows that are zoomed to the baseline wherever that shows more."""
     whole = (float(trace.time_s[0]), float(trace.time_s[-1]))
     full = (float(trace.signal.min()), float(trace.signal.max()))
@@ -48,7 +53,7 @@ def draw(trace: Trace, peaks: Sequence[Peak], title: str) -> Figure:
     figure = Figure(figsize=(WIDTH_IN, height_in), layout="constrained")
     panels = figure.subplots(len(views), squeeze=False)[:, 0]
     for axes, (span, (low, high)) in zip(panels, views, strict=True):
-        _draw_panel(axes, trace, _within(peaks, span), span)
+        _draw_panel(axes, trace, _within(peaks, span), span, subtracted)
         extent = (high - low) or abs(high) or 1.0
         axes.set(xlim=span, ylim=(low - FOOTROOM * extent, high + HEADROOM * extent))
         label_peaks(axes, trace, peaks, WIDTH_IN)
@@ -103,20 +108,31 @@ def _baseline(peak: Peak, time_s: Array) -> Array:
     return np.interp(time_s, (peak.start_s, peak.end_s), (peak.baseline_start, peak.baseline_end))
 
 
-def _draw_panel(axes: Axes, trace: Trace, peaks: list[Peak], span: tuple[float, float]) -> None:
+def _baseline_path(peak: Peak, time_s: Array, subtracted: Subtracted) -> Array:
+    """Rows of time and level. On the raw trace, a baseline bends with what was subtracted."""
+    if subtracted is None:
+        return np.array(((peak.start_s, peak.baseline_start), (peak.end_s, peak.baseline_end)))
+    curve = subtracted(time_s)
+    bend = curve - np.interp(time_s, time_s[[0, -1]], curve[[0, -1]])
+    return np.column_stack((time_s, _baseline(peak, time_s) + bend))
+
+
+def _draw_panel(
+    axes: Axes, trace: Trace, peaks: list[Peak], span: tuple[float, float], subtracted: Subtracted
+) -> None:
     areas, baselines, drops = [], [], []
     for peak in peaks:
         time_s, signal = _points(trace, peak.start_s, peak.end_s)
         start, end = (peak.start_s, peak.baseline_start), (peak.end_s, peak.baseline_end)
-        areas.append(np.vstack((start, np.column_stack((time_s, signal)), end)))
-        baselines.append((start, end))
+        baselines.append(_baseline_path(peak, time_s, subtracted))
+        areas.append(np.vstack((np.column_stack((time_s, signal)), baselines[-1][::-1])))
         drops += [(start, (peak.start_s, signal[0])), (end, (peak.end_s, signal[-1]))]
     colours = [SKIM if "T" in peak.code else BASELINE for peak in peaks]
     axes.add_collection(PolyCollection(areas, facecolors=SHADES, edgecolors="none"))
     axes.plot(*_points(trace, *span), color=SIGNAL, linewidth=0.7)
     axes.add_collection(LineCollection(drops, colors=DROP, linewidths=0.8, zorder=3))
     axes.add_collection(LineCollection(baselines, colors=colours, linewidths=1.1, zorder=3))
-    bounds = np.reshape(baselines, (-1, 2))
+    bounds = np.reshape([path[[0, -1]] for path in baselines], (-1, 2))
     axes.plot(bounds[:, 0], bounds[:, 1], "|", color=BASELINE, markersize=6)
     axes.set_ylabel(trace.unit or "signal")
     axes.ticklabel_format(useOffset=False)

@@ -5,6 +5,7 @@ import numpy as np
 from acqd.trace import Array
 
 REACH = 3  # points on either side that decide about a point
+FACTOR_REACH = 2  # the same for MS Workstation's rule
 # A spike stands this many times further off the curve through its neighbours than they bend.
 # A real peak passes for one only if it is about one point wide.
 ISOLATION = 4
@@ -26,3 +27,14 @@ def without_spikes(signal: Array, noise: float) -> Array:
     cleaned = middle.copy()
     cleaned[spikes] = curve[spikes]
     return cleaned
+
+
+def without_spikes_by_factor(signal: Array, factor: float) -> Array:
+    """MS Workstation's rule, for all but `FACTOR_REACH` points at either end.
+
+    On both sides, a spike is `factor` times further from the second point than the first is.
+    """
+    far_left, left, middle, right, far_right = (signal[i : len(signal) - 4 + i] for i in range(5))
+    spikes = np.abs(middle - far_left) > factor * np.abs(left - far_left)
+    spikes &= np.abs(middle - far_right) > factor * np.abs(right - far_right)
+    return np.where(spikes, (far_left + left + right + far_right) / 4, middle)

@@ -1,6 +1,7 @@
 """Check the points that a caller hands in."""
 
-from math import inf
+from collections.abc import Iterable
+from math import inf, isfinite
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +14,13 @@ INTERVAL_POINTS = 16  # the first points of a trace, whose spacing stands for al
 
 def checked(time_s: ArrayLike, signal: ArrayLike, after_s: float = -inf) -> tuple[Array, Array]:
     """The block as arrays. A signal of NaN is a missing point, and is left out."""
+    return checked_with_holes(time_s, signal, after_s)[:2]
+
+
+def checked_with_holes(
+    time_s: ArrayLike, signal: ArrayLike, after_s: float
+) -> tuple[Array, Array, list[float]]:
+    """The same, and the time of the last known point before each run of missing ones."""
     try:
         time, values = np.asarray(time_s, dtype=float), np.asarray(signal, dtype=float)
     except (TypeError, ValueError) as error:
@@ -30,11 +38,22 @@ def checked(time_s: ArrayLike, signal: ArrayLike, after_s: float = -inf) -> tupl
         )
     known = np.isfinite(values)
     if known.all():
-        return time, values
+        return time, values, []
     if np.isinf(values).any():
         wrong = int(np.isinf(values).argmax())
         raise InputError(f"signal[{wrong}] is infinite; give a number, or NaN for a missing point")
-    return time[known], values[known]
+    holes_s = time[:-1][known[:-1] & ~known[1:]].tolist()
+    return time[known], values[known], holes_s if known[0] else [after_s, *holes_s]
+
+
+def checked_segments(segments_s: Iterable[float]) -> list[float]:
+    try:
+        times_s = sorted(float(time_s) for time_s in segments_s)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"segments_s must be a list of times: {error}") from error
+    if not all(map(isfinite, times_s)):
+        raise InputError(f"segments_s is {times_s}; each time must be finite")
+    return times_s
 
 
 def sample_interval(time_s: Array) -> float:

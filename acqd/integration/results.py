@@ -1,11 +1,12 @@
 """What the detector reports."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 if TYPE_CHECKING:
     from acqd.integration.method import Method
+    from acqd.trace import Array
 
 
 class Trigger(NamedTuple):
@@ -15,7 +16,7 @@ class Trigger(NamedTuple):
 
 
 class Peak(NamedTuple):
-    """A peak whose baseline is settled. Its baseline is straight from start to end."""
+    """A peak whose baseline is settled. Its baseline is straight, but for what was subtracted."""
 
     retention_time_s: float
     start_s: float
@@ -48,3 +49,5 @@ class Integration:
     peaks: list[Peak]  # in order of retention time, with their final names
     noise: float  # RMS of the slope on the baseline, in signal unit per second
     method: "Method"  # with all that was derived filled in, so that it gives these peaks again
+    # The blank run and trend that were subtracted, as a function of time; None if there are none.
+    subtracted: "Callable[[Array], Array] | None" = field(default=None, compare=False, repr=False)

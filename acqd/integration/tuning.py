@@ -35,8 +35,9 @@ def tune(time_s: ArrayLike, signal: ArrayLike, method: Method | None = None) -> 
         return method.completed(width_s=preset_width(sample_interval(time)), noise=0.0)
     interval_s = sample_interval(time)
     noise = point_noise(next(views(time, values, interval_s)).noise, interval_s)
-    for stage in conditioning.stages(method, noise):
-        time, values = stage.feed(time, values, last=True)
+    time, values = conditioning.conditioned(time, values, method, noise)
+    if len(time) < FEWEST_POINTS:
+        return method.completed(width_s=preset_width(sample_interval(time)), noise=0.0)
     seen = list(views(time, values, sample_interval(time)))
     derived: dict[str, Any] = {"width_s": method.width_s}
     events = method.events

@@ -67,7 +67,8 @@ def test_a_long_run_keeps_few_points_and_loses_no_peak():
     signal = noise(time) + sum(gaussian(time, at, 300, 1) for at in apexes)
     events, detector = streamed(time, signal, range(1000, len(time), 1000), method(width_s=1))
     assert times_of(only_peaks(events)) == apexes
-    assert detector._points.count - detector._points.first < len(time) / 4
+    points = detector._pipeline._sections._points
+    assert points.count - points.first < len(time) / 4
 
 
 @pytest.mark.parametrize("count", [0, 1, 2, 3, 5, 9, 17])
