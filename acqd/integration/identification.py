@@ -6,6 +6,7 @@ from math import inf
 
 from acqd.integration.compounds import Compound
 from acqd.integration.method import Method
+from acqd.integration.rejection import judged
 from acqd.integration.results import Peak
 
 FAILED = "failed"
@@ -108,23 +109,13 @@ class Namer:
             return peak
         if not unknowns.report:
             return None
-        if (
-            abs(peak.area) >= unknowns.minimum_area
-            and abs(peak.height) >= unknowns.minimum_height
-            and peak.width_s >= unknowns.minimum_width_s
-            and abs(peak.signal_to_noise) >= unknowns.minimum_signal_to_noise
-        ):
+        outliers = unknowns.given().get("report_outliers", self._method.report_outliers)
+        if outliers == FAILED and FAILED in peak.marks:
             return peak
-        if unknowns.given().get("report_outliers", self._method.report_outliers) != FAILED:
-            return None
-        return peak if FAILED in peak.marks else peak._replace(marks=(*peak.marks, FAILED))
+        return judged(peak, unknowns.changed(report_outliers=outliers))
 
 
 def missing_references(peaks: Sequence[Peak], method: Method) -> list[str]:
     """The references that are not among these named peaks, and so have corrected no time."""
     found = {peak.name for peak in peaks}
     return [c.name for c in method.compounds if c.reference and c.name not in found]
-
-
-def identify(peaks: Sequence[Peak], compounds: Sequence[Compound]) -> list[Peak]:
-    return Namer(Method(compounds=tuple(compounds))).final(peaks)
