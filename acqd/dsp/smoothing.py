@@ -10,7 +10,7 @@ def savitzky_golay(points: int) -> Array:
     """Weights that give the middle of the least-squares parabola through so many points."""
     reach = points // 2
     offsets = np.arange(-reach, reach + 1, dtype=float)
-    weights = 3 * reach * (reach + 1) - 1 - 5 * offsets**2
+    weights: Array = 3 * reach * (reach + 1) - 1 - 5 * offsets**2
     return weights / float(weights.sum())
 
 

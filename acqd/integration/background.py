@@ -25,7 +25,8 @@ class Blank:
         return time_s, signal - self.at(time_s)
 
     def at(self, time_s: Array) -> Array:
-        return np.interp(time_s, self._time, self._signal)
+        levels: Array = np.interp(time_s, self._time, self._signal)
+        return levels
 
 
 class Trend:

@@ -9,10 +9,10 @@ from acqd.integration.method import Method
 from acqd.integration.noise_monitor import point_noise
 from acqd.integration.schedule import Schedule
 from acqd.integration.trace_noise import views
+from acqd.integration.trace_settings import MOST_BLANK_POINTS, BlankRun
 from acqd.trace import Array
-from acqd.validation import validate
 
-FEWEST_POINTS, MOST_POINTS = 257, 512  # Star's
+FEWEST_POINTS = 257  # Star's
 SHORTEST_RUN = 5  # points; fewer have no noise to tell a spike by
 
 
@@ -25,16 +25,16 @@ def with_blank_run(method: Method, time_s: Array, signal: Array) -> Method:
     noise = point_noise(next(views(time_s, signal, interval_s)).noise, interval_s)
     conditioning = Conditioning(Schedule(method), noise)
     time_s, signal = _reduced(*conditioning.despike(time_s, signal, last=True)[:2])
-    blank = {"start_s": time_s.item(0), "end_s": time_s.item(-1), "signal": signal.tolist()}
-    return method.changed(blank_run=validate(Method, {"blank_run": blank}, "blank run").blank_run)
+    blank = BlankRun(start_s=time_s.item(0), end_s=time_s.item(-1), signal=tuple(signal.tolist()))
+    return method.changed(blank_run=blank)
 
 
 def _reduced(time_s: Array, signal: Array) -> tuple[Array, Array]:
     """Evenly spaced points, each the mean of its share of the time."""
-    if len(time_s) <= MOST_POINTS:
+    if len(time_s) <= MOST_BLANK_POINTS:
         even_s = np.linspace(time_s[0], time_s[-1], max(len(time_s), FEWEST_POINTS))
         return even_s, np.interp(even_s, time_s, signal)
-    edges_s = np.linspace(time_s[0], time_s[-1], MOST_POINTS + 1)
+    edges_s = np.linspace(time_s[0], time_s[-1], MOST_BLANK_POINTS + 1)
     # With the edges among the points, the means are exact however uneven those are.
     all_s = np.union1d(time_s, edges_s)
     levels = np.interp(all_s, time_s, signal)

@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable
-from math import inf, sqrt
+from math import inf
 
 from acqd.integration.peak_groups import PeakGroups
 from acqd.integration.peak_noise import Surroundings
@@ -33,9 +33,6 @@ class Reporting:
     def add(self, peak: Peak) -> None:
         if self._schedule.at(peak.retention_time_s).reject_solvent:
             return
-        if self._schedule.method.interpolate:
-            # The search counts a midpoint as a point of its own, which overstates their noise.
-            peak = peak._replace(signal_to_noise=peak.signal_to_noise * sqrt(2))
         self._waiting.append(peak)
         self._release(-inf)
 

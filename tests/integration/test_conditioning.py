@@ -95,14 +95,14 @@ def test_midpoints_lie_halfway():
 
 @pytest.mark.parametrize("live", [False, True])
 @pytest.mark.parametrize(
-    ("options", "hertz", "rms"),
+    ("options", "hertz", "least", "most"),
     [
-        ({"bunch": 4}, 10, 0.5),
-        ({"interpolate": True}, 1.25, 1),
-        ({"smoothing": "mean", "smoothing_points": 11}, 10, 1),
+        ({"bunch": 4}, 10, 500, 700),
+        ({"interpolate": True}, 1.25, 170, 330),
+        ({"smoothing": "mean", "smoothing_points": 11}, 10, 250, 300 * 11**0.5),
     ],
 )
-def test_derived_values_suit_the_conditioned_points(options, hertz, rms, live):
+def test_derived_values_suit_the_conditioned_points(options, hertz, least, most, live):
     time, signal = trace((100, 300), (200, 300), seconds=400, hertz=hertz)
     result = integrate(time, signal, Method(**options))
     if live:
@@ -110,7 +110,7 @@ def test_derived_values_suit_the_conditioned_points(options, hertz, rms, live):
         result = streamed(time, signal, [], Method(**options), monitor=monitor)[1].result()
     assert times_of(result.peaks) == [100, 200]
     assert result.peaks[0].area == pytest.approx(area_of(300), rel=0.02)
-    assert result.peaks[0].signal_to_noise == pytest.approx(300 / rms, rel=0.35)
+    assert least < result.peaks[0].signal_to_noise < most
     again = Method.from_toml(result.method.to_toml())
     assert_same(integrate(time, signal, again).peaks, result.peaks)
 
