@@ -72,7 +72,7 @@ def _plotted(results: Iterable[Integrated], plot: Path, files: Files) -> Iterato
     for number, (path, trace, result) in enumerate(results, 1):
         target = plot if number == 1 else plot.with_stem(f"{plot.stem}-{number}")
         try:
-            save_plot(target, trace, result.peaks, f"{path}: {trace.channel}")
+            save_plot(target, trace, result.peaks, f"{path}: {trace.channel}", result.subtracted)
             complain(f"Drew {path}: {trace.channel} in {target}")
         except OSError as error:
             files.fail(f"{target}: cannot write the plot: {error.strerror}")

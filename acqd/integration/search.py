@@ -34,6 +34,7 @@ class Search:
         self._points, self._schedule, self._sensitivity = points, schedule, sensitivity
         self._pass_on, self._report, self._cover = announce, report, cover
         self._announced_s = -inf  # up to which the trace has been searched for triggers
+        self._now_s = -inf  # whose parameters hold; starting afresh goes back, but this never does
         self._floor = 0  # the point where the last peak ended
         self.settled_s = -inf  # every peak with an earlier retention time has been reported
 
@@ -50,7 +51,8 @@ class Search:
             if not group:
                 self._pass(finder)
             now = groups.waiting.crest.rise if groups.waiting else finder.position - 1
-            parameters = self._schedule.at(clusters.time[now])
+            self._now_s = max(self._now_s, clusters.time[now])
+            parameters = self._schedule.at(self._now_s)
             if parameters is not self._sensitivity.parameters:
                 self._sensitivity.use(parameters)
             stale = self._sensitivity.scale != clusters.scale or finder.position > MOST_CLUSTERS
@@ -63,12 +65,11 @@ class Search:
 
     def _stride(self, finder: CrestFinder) -> int:
         """Clusters to the next rest, or to the next timed event."""
-        clusters, scale = finder.clusters, finder.clusters.scale
-        if not 0 < finder.position <= len(clusters.slope):
-            return 1
-        now_s = clusters.time[finder.position - 1]
-        to_event = (self._schedule.next_change(now_s) - now_s) / (scale.size * scale.interval_s)
-        return ceil(min(REST * scale.per_width, to_event))
+        scale = finder.clusters.scale
+        if self._now_s == -inf:
+            return scale.per_width
+        to_event_s = self._schedule.next_change(self._now_s) - self._now_s
+        return ceil(min(REST * scale.per_width, to_event_s / (scale.size * scale.interval_s)))
 
     def _pass(self, finder: CrestFinder) -> None:
         clusters = finder.clusters
