@@ -52,7 +52,8 @@ class Sensitivity:
         self.slope_noise = slope_noise(parameters.noise, narrower) / sqrt(max(factor, 1))
         if parameters.follow_noise:
             self.slope_noise = max(self.slope_noise, slope_noise(self._followed, self.scale))
-        self.point_noise = point_noise(max(parameters.noise, self._followed), self.interval_s)
+        followed = self._followed if parameters.follow_noise else 0.0
+        self.point_noise = point_noise(max(parameters.noise, followed), self.interval_s)
         self.cluster_noise = self.point_noise / sqrt(self.scale.size)
         self.set_thresholds(parameters)
 

@@ -1,5 +1,6 @@
 """Derive a method's width, noise and threshold from a whole trace."""
 
+from functools import partial
 from math import log, log2, sqrt
 from statistics import median
 from typing import Any
@@ -16,6 +17,7 @@ from acqd.integration.noise_monitor import point_noise
 from acqd.integration.sensitivity import preset_width
 from acqd.integration.survey import Sighting, survey
 from acqd.integration.trace_noise import FINEST_POINTS, View, views
+from acqd.integration.width_noise import with_noises
 
 FEWEST_POINTS = 5  # fewer cannot show a peak
 # Peaks this far above the noise are sought at a little less than their width, which keeps close
@@ -40,17 +42,17 @@ def tune(time_s: ArrayLike, signal: ArrayLike, method: Method | None = None) -> 
         return method.completed(width_s=preset_width(sample_interval(time)), noise=0.0)
     seen = list(views(time, values, sample_interval(time)))
     derived: dict[str, Any] = {"width_s": method.width_s}
-    events = method.events
+    changes: list[TimedEvent] = []
     if method.width_s is None:
-        derived["width_s"], changes = _widths(survey(seen), seen[0].scale.interval_s)
+        derived["width_s"], program = _widths(survey(seen), seen[0].scale.interval_s)
         if method.given().get("update_width") is None and not method.programs_width:
-            derived["update_width"] = False
-            events = (*changes, *events)
+            derived["update_width"], changes = False, program
+    tuned = method.changed(events=(*changes, *method.events)) if changes else method
     if method.noise is None:
         derived |= {"noise": _noise_at(derived["width_s"], seen), "follow_noise": True}
         derived["threshold"] = _threshold((time[-1] - time[0]) / derived["width_s"])
-        events = tuple(_with_noise(event, seen) for event in events)
-    return (method.changed(events=events) if events else method).completed(**derived)
+        return with_noises(tuned.completed(**derived), partial(_noise_at, seen=seen))
+    return tuned.completed(**derived)
 
 
 def _widths(sightings: list[Sighting], interval_s: float) -> tuple[float, list[TimedEvent]]:
@@ -76,12 +78,6 @@ def _widths(sightings: list[Sighting], interval_s: float) -> tuple[float, list[T
 def _noise_at(width_s: float, seen: list[View]) -> float:
     widths, noises = [log(view.width_s) for view in seen], [view.noise for view in seen]
     return _rounded(float(np.interp(log(width_s), widths, noises)))
-
-
-def _with_noise(event: TimedEvent, seen: list[View]) -> TimedEvent:
-    if event.width_s is None or event.noise is not None:
-        return event
-    return event.changed(noise=_noise_at(event.width_s, seen))
 
 
 def _threshold(widths: float) -> float:

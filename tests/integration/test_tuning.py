@@ -3,6 +3,7 @@ import pytest
 from pytest import approx
 
 from acqd import Method, integrate, tune
+from acqd.integration.schedule import Schedule
 from tests.support.traces import WHITE_NOISE, area_of, clock, gaussian, noise, times_of, trace
 
 
@@ -60,3 +61,53 @@ def test_a_trace_without_noise():
     peaks = integrate(time, gaussian(time, 40, 1) + gaussian(time, 80, 0.01)).peaks
     assert times_of(peaks) == [40, 80]
     assert peaks[0].area == approx(area_of(1), rel=1e-3)
+
+
+def filtered_trace():
+    """Its noise is far larger at wide widths than at narrow ones."""
+    time = clock(600)
+    return time, np.convolve(noise(time), np.ones(16), "same") + gaussian(time, 300, 1000)
+
+
+def tuned_schedule(**given):
+    tuned = tune(*filtered_trace(), Method(width_s=0.5, **given))
+    return Schedule(Method.from_toml(tuned.to_toml()))
+
+
+def noise_for(width):
+    return tune(*filtered_trace(), Method(width_s=width)).noise
+
+
+def test_a_noise_given_with_a_width_outlasts_a_later_width_and_is_not_followed():
+    own = {"start_s": 100, "end_s": 400, "width_s": 2, "noise": 3}
+    at = tuned_schedule(events=[own, {"start_s": 200, "width_s": 4}]).at
+    held = [(at(s).width_s, at(s).noise, at(s).follow_noise) for s in (150, 300, 500)]
+    assert held == [(2, 3, False), (4, 3, False), (4, noise_for(4), True)]
+
+
+def test_a_noise_given_with_a_width_is_followed_on_request():
+    own = {"start_s": 100, "width_s": 2, "noise": 3, "follow_noise": True}
+    assert tuned_schedule(events=[own]).at(150).follow_noise
+
+
+def test_noise_that_was_followed_before_does_not_raise_a_given_one():
+    own = {"start_s": 200, "width_s": 4, "noise": WHITE_NOISE / 2}
+    peaks = integrate(*trace((300, 1000), seconds=400), Method(events=[own])).peaks
+    tallest = max(peaks, key=lambda peak: peak.height)
+    assert tallest.signal_to_noise == approx(2 * tallest.height)
+
+
+def test_the_widths_of_compounds_and_unknowns_get_their_noise():
+    compound = {"name": "a", "retention_time_s": 300, "width_s": 4}
+    compound["events"] = [{"start_s": 305, "width_s": 1}]
+    at = tuned_schedule(compounds=[compound], unknowns={"width_s": 2}).at
+    assert [at(s).noise for s in (100, 300, 310)] == [noise_for(w) for w in (2, 4, 1)]
+    assert noise_for(4) > 2 * noise_for(0.5)
+    assert all(at(s).follow_noise for s in (100, 300, 310))
+
+
+def test_the_noise_derived_for_a_compound_never_replaces_a_given_one():
+    compounds = [{"name": str(s), "retention_time_s": s, "width_s": 4} for s in (100, 300, 500)]
+    compounds[2] |= {"noise": 5, "events": [{"start_s": 490, "width_s": 2}]}
+    at = tuned_schedule(compounds=compounds, events=[{"start_s": 200, "end_s": 400, "noise": 3}]).at
+    assert [at(s).noise for s in (100, 300, 500)] == [noise_for(4), 3, 5]
