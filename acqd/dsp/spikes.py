@@ -22,8 +22,11 @@ def without_spikes(signal: Array, noise: float) -> Array:
         return middle
     near = signal[suspects + np.arange(2 * REACH + 1)[:, None]]
     bend = np.abs(near[0] - 2 * near[1] + near[2]) + np.abs(near[4] - 2 * near[5] + near[6])
-    kink = np.abs(2 * near[2] - near[1] - 2 * near[4] + near[5])
-    spikes = suspects[off[suspects] > np.maximum(ISOLATION * bend, kink)]
+    from_left, from_right = 2 * near[2] - near[1], 2 * near[4] - near[5]
+    isolated = off[suspects] > np.maximum(ISOLATION * bend, np.abs(from_left - from_right))
+    # The corner of a clipped top is off the curve too, but lies where its two sides lead.
+    corner = np.abs(2 * near[3] - from_left - from_right) < off[suspects]
+    spikes = suspects[isolated & ~corner]
     cleaned = middle.copy()
     cleaned[spikes] = curve[spikes]
     return cleaned

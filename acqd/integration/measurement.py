@@ -7,6 +7,7 @@ import numpy as np
 
 from acqd.integration.drafts import Draft
 from acqd.integration.gaussian_fit import fitted_top
+from acqd.integration.marks import FLAT_POINTS
 from acqd.integration.parameters import Parameters
 from acqd.integration.points import Points
 from acqd.integration.results import Peak
@@ -42,7 +43,8 @@ def measure(
     )
     apex_s, height = time.item(top), net.item(top)
     if not on_flank:
-        apex_s, height, top = _apex(time, net, top, noise)
+        flat = _flat_top(time, signal, net, top) if height >= WEAK * noise else None
+        apex_s, height, top = flat or _apex(time, net, top, noise)
     if area <= 0 or height <= 0:
         return riders
     parameters = at(apex_s)
@@ -85,12 +87,22 @@ def _ramp(reach: int) -> Array:
     return np.arange(-reach, reach + 1, dtype=float)
 
 
+def _flat_top(time: Array, signal: Array, net: Array, top: int) -> tuple[float, float, int] | None:
+    """The middle of a clipped top. That is level as recorded, but not above a sloping baseline."""
+    first = last = top
+    while first > 0 and signal.item(first - 1) == signal.item(top):
+        first -= 1
+    while last + 1 < len(signal) and signal.item(last + 1) == signal.item(top):
+        last += 1
+    if last - first + 1 < FLAT_POINTS:
+        return None
+    middle = (first + last) // 2
+    return (time.item(first) + time.item(last)) / 2, net.item(middle), middle
+
+
 def _apex(time: Array, net: Array, top: int, noise: float) -> tuple[float, float, int]:
     """Where the derivative crosses zero, and the higher of the two points beside that."""
     height = net.item(top)
-    if top + 2 < len(net) and net.item(top + 1) == net.item(top + 2) == height:
-        flat = np.flatnonzero(net == height)
-        return (time.item(flat[0]) + time.item(flat[-1])) / 2, height, top
     across = np.count_nonzero(net > height / 2)
     share = WEAK_APEX_REACH if height < WEAK * noise else APEX_REACH
     reach = max(1, int(share * across))
