@@ -62,7 +62,7 @@ class GroupFinder:
                 end = yield from feet.above_dip_after(clusters, sensitivity, members[-1], line, end)
                 break
             minor = minor + 1 if member.alone.height < TEXTURE_SHARE * tallest else 0
-            texture = minor >= TEXTURE_CRESTS and self._is_on_baseline(member, line, tallest)
+            texture = minor >= TEXTURE_CRESTS and self._is_on_baseline(member, last, line, tallest)
             fused = member.crest.core_start <= held or (
                 not texture and self._is_fused(member, last, line)
             )
@@ -152,9 +152,10 @@ class GroupFinder:
             gap = member.crest.middle - last.middle if by_crests else gap
         return gap <= self._fusing_gap(last, line, min(line.height, member.alone.height))
 
-    def _is_on_baseline(self, member: Member, line: Outline, tallest: float) -> bool:
+    def _is_on_baseline(self, member: Member, last: Crest, line: Outline, tallest: float) -> bool:
         down = self._elevation(line, member.alone.start) < TEXTURE_LEVEL * tallest
-        return down and member.alone.gradient >= 0
+        in_valley = self.crests.clusters.slope[last.fall] < -self.crests.sensitivity.threshold
+        return down and in_valley and member.alone.gradient >= 0
 
     def _widened(self, line: Outline, first: Crest, last: Crest) -> Waits[Outline]:
         end = max(line.end, last.fall)

@@ -15,7 +15,7 @@ from acqd.integration.sensitivity import Sensitivity
 
 LOOK_BACK = 60  # clusters before the trigger in which Star seeks the start
 # Shares of a flank's steepest slope at which it has reached the baseline. Tails are longer.
-TOUCH_START, TOUCH_END = 0.002, 0.0005
+TOUCH_START, TOUCH_END = 0.002, 0.0002
 # A flank has run out onto a curved baseline if it is nearly level or nearly down, and its slope
 # eased by less than this share over the latter half of its length.
 NEARLY_LEVEL, NEARLY_DOWN, EASING = 0.05, 0.05, 0.3

@@ -7,7 +7,7 @@ from acqd.integration.clusters import Clusters
 from acqd.integration.crests import Crest
 from acqd.integration.drafts import Draft, Line, Node
 from acqd.integration.feet import Foot
-from acqd.integration.grouping import Group
+from acqd.integration.grouping import TEXTURE_LEVEL, Group
 
 BEND_SWINGS = 2  # of the slighter crest, within which the slope is past its bend
 
@@ -15,7 +15,7 @@ BEND_SWINGS = 2  # of the slighter crest, within which the slope is past its ben
 def partition(group: Group, clusters: Clusters, threshold: float) -> list[Draft]:
     crests = [member.crest for member in group.members]
     cuts = [_cut(clusters, a, b, group.gradient) for a, b in pairwise(crests)]
-    start, end = _on_baseline(clusters, group)
+    start, end = _on_baseline(clusters, group, cuts)
     nodes = [start, *cuts, end]
     drafts = []
     for (crest, alone), start, end in zip(group.members, nodes, nodes[1:], strict=False):
@@ -81,15 +81,25 @@ def _valley(clusters: Clusters, lowest: int, gradient: float) -> Node:
     return Node(point, clusters.points.time(point), clusters.level[lowest])
 
 
-def _on_baseline(clusters: Clusters, group: Group) -> tuple[Node, Node]:
+def _on_baseline(clusters: Clusters, group: Group, cuts: list[Node]) -> tuple[Node, Node]:
     """The group's bounds, at the level of the line through the mean baseline beyond each."""
     before, after = _mean(clusters, group.start), _mean(clusters, group.end)
-    if group.cut_short and not clusters.points.fenced and after.level > before.level:
-        after = after._replace(level=before.level)  # the trace's last points are not baseline
+    if group.cut_short and not clusters.points.fenced:  # the trace's last points are not baseline
+        after = after._replace(
+            level=min(after.level, _last_baseline(clusters, group, cuts, before))
+        )
     line = Line.through(before, after)
     start, end = clusters.point(group.start.bound), clusters.point(group.end.bound)
     start_s, end_s = clusters.points.time(start), clusters.points.time(end)
     return Node(start, start_s, line.at(start_s)), Node(end, end_s, line.at(end_s))
+
+
+def _last_baseline(clusters: Clusters, group: Group, cuts: list[Node], start: Node) -> float:
+    """The level of the last valley at which the tallest peak had died away, or of the start."""
+    tallest = max(group.members, key=lambda member: member.alone.height).alone
+    past = bool(cuts) and cuts[-1].point > clusters.point(ceil(tallest.reach_end))
+    down = past and cuts[-1].level - start.level < TEXTURE_LEVEL * tallest.height
+    return cuts[-1].level if down else start.level
 
 
 def _mean(clusters: Clusters, foot: Foot) -> Node:

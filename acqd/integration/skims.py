@@ -12,6 +12,7 @@ from acqd.integration.points import Points
 # where it begins, or still at this share of itself where the peak has died away. Otherwise the two
 # are nearly resolved, and a drop is closer to the truth.
 HIGH_TAIL, SLOW_TAIL = 1.0, 0.3
+BROADER = 2  # a slow tail belongs to a peak that extends so many times as far as its rider
 AREA_RATIO, SLOPE_RATIO = 0.1, 1.5  # Clarity's, where only the other is given
 
 
@@ -21,9 +22,9 @@ def by_height(parent: Draft, peak: Draft, points: Points, percent: float) -> boo
     height = min(max(height, peak.own_height), peak.height)
     before = peak.baseline.below(max(peak.start, peak.feet[0]))
     after = peak.baseline.below(min(peak.end, peak.feet[1]))
-    on_tail = before > HIGH_TAIL * height or (
-        after > SLOW_TAIL * before and peak.reach[1] < peak.end.point
-    )
+    broad = parent.reach[1] - parent.reach[0] > BROADER * (peak.reach[1] - peak.reach[0])
+    slow = broad and after > SLOW_TAIL * before and peak.reach[1] < peak.end.point
+    on_tail = before > HIGH_TAIL * height or slow
     return (on_tail or percent == 100) and height < percent / 100 * parent.height
 
 

@@ -1,6 +1,6 @@
 """Valleys at which a group is back on its baseline. Each rule cuts a run of peaks into runs."""
 
-from itertools import groupby, pairwise
+from itertools import accumulate, groupby, pairwise
 from math import inf
 
 from acqd.integration.baselines import PENETRATION, draw
@@ -9,8 +9,15 @@ from acqd.integration.points import Points
 from acqd.integration.schedule import Schedule
 
 DIP_SHARE = 0.1  # of the smaller peak beside it; a shallower valley just mends the baseline
-LEVEL_SHARE = 0.002  # of the taller peak beside it, by which a valley may exceed the group's ends
-OVERLAP_MARGIN = 2  # real flanks are heavier than a Gaussian's
+LEVEL_SHARE = 0.002  # of the taller peak beside it, by which a valley may exceed its fellows
+# A valley is the overlap of its two peaks only if their shapes account for twice its height: the
+# estimate errs high, since a tailing flank falls faster at first than a Gaussian as long.
+OVERLAP_MARGIN = 0.5
+FLOOR_CORES, FLOOR_FALL = (
+    2,
+    0.25,
+)  # a level floor: its length, and its fall as a share of its height
+SAG_CORES = 4  # a shallow dip that is broader than so many of a peak's crests is baseline
 # Bumps below this share of their height above the line make a plateau, if they go on for so many
 # times the extent of the peak beside them and fall by less than the last share of that height.
 BUMP_SHARE, PLATEAU_EXTENTS, PLATEAU_FALL = 0.5, 1.0, 0.5
@@ -28,8 +35,11 @@ def at_dips(
         if min(level, quiet_level) - before.end.level > max(
             PENETRATION * noise, DIP_SHARE * smaller
         ):
-            before.end = _crossing(points, before.end.point, before.top.point, level)
-            after.start = _crossing(points, after.start.point, after.top.point, level)
+            down = _crossing(points, before.end.point, before.top.point, level)
+            up = _crossing(points, after.start.point, after.top.point, level)
+            depth, breadth_s = level - before.end.level, up.time_s - down.time_s
+            before.end = before.end if _is_sag(before, level, depth, breadth_s) else down
+            after.start = after.start if _is_sag(after, level, depth, breadth_s) else up
             runs.append([])
         runs[-1].append(after)
     return runs
@@ -49,6 +59,7 @@ def at_plateaus(drafts: list[Draft]) -> list[list[Draft]]:
         if bumps and run[0] > 0 and run[-1] + 1 < len(drafts):
             before, after = drafts[run[0] - 1], drafts[run[-1] + 1]
             clear = [i for i in run if before.reach[1] < drafts[i].top.point < after.reach[0]]
+            clear = _off_flanks(drafts, clear)
             if clear and _is_plateau(
                 drafts[clear[0]].start, drafts[clear[-1]].end, line, before, after
             ):
@@ -57,15 +68,21 @@ def at_plateaus(drafts: list[Draft]) -> list[list[Draft]]:
 
 
 def where_resolved(drafts: list[Draft], noise: float) -> list[list[Draft]]:
-    """A valley no higher than the group's ends is baseline, if the peaks have died away there."""
+    """A valley is baseline if the peaks have died away, and it is level or the lowest on one side."""
     line = Line.through(drafts[0].start, drafts[-1].end)
-    highest = max(drafts[0].start.level, drafts[-1].end.level) + PENETRATION * noise
+    lowest_before = accumulate((draft.start.level for draft in drafts), min)
+    lowest_after = list(accumulate((draft.end.level for draft in drafts[:0:-1]), min))[::-1]
     runs = [[drafts[0]]]
-    for before, after in pairwise(drafts):
+    for (before, after), *lowest in zip(
+        pairwise(drafts), lowest_before, lowest_after, strict=False
+    ):
         valley = before.end
-        low = valley.level <= highest + LEVEL_SHARE * max(before.own_height, after.own_height)
+        margin = PENETRATION * noise + LEVEL_SHARE * max(before.own_height, after.own_height)
+        low = valley.level <= max(lowest) + margin
         overlap = _share(before, valley, before.reach[1]) + _share(after, valley, after.reach[0])
-        if low and line.below(valley) > OVERLAP_MARGIN * overlap:
+        if (low or _is_floor(before, after, line)) and line.below(
+            valley
+        ) > OVERLAP_MARGIN * overlap:
             runs.append([])
         runs[-1].append(after)
     return runs
@@ -93,6 +110,26 @@ def is_ridge(drafts: list[Draft], quiet_level: float) -> bool:
     return quiet_level < inf and all(
         draft.top.level - quiet_level < RIDGE_SHARE * draft.height for draft in drafts
     )
+
+
+def _is_floor(before: Draft, after: Draft, line: Line) -> bool:
+    """Whether the trace runs level between two peaks, for longer than either crest lasts."""
+    left, right = before.feet[1], after.feet[0]
+    long = right.time_s - left.time_s > FLOOR_CORES * max(before.core_s, after.core_s)
+    return long and abs(right.level - left.level) < FLOOR_FALL * line.below(before.end)
+
+
+def _is_sag(beside: Draft, level: float, depth: float, breadth_s: float) -> bool:
+    shallow = depth < DIP_SHARE * (beside.top.level - level)
+    return shallow and breadth_s > SAG_CORES * beside.core_s
+
+
+def _off_flanks(drafts: list[Draft], indices: list[int]) -> list[int]:
+    """Without the bumps at either end that still stand on a neighbour's flank."""
+    rises = [(drafts[i].end.level - drafts[i].start.level, drafts[i].own_height) for i in indices]
+    first = next((k for k, (rise, height) in enumerate(rises) if -rise < height), len(rises))
+    last = max((k for k, (rise, height) in enumerate(rises) if rise < height), default=-1)
+    return indices[first : last + 1]
 
 
 def _is_plateau(start: Node, end: Node, line: Line, *neighbours: Draft) -> bool:
