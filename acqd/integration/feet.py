@@ -13,6 +13,9 @@ CALM = 0.004  # share of a flank's steepest slope by which the baseline's may st
 # A foot stands in a dip if it is lower than the other by this much noise and this share of the
 # peak, and the trace beyond is at least half-way back up within so many widths.
 DIP_NOISE, DIP_SHARE, DIP_WIDTHS = 6, 0.03, 2
+# Noise can make the line touch a tail that still falls. Up to where its shape says that it ends,
+# a fall may be steeper by so many thresholds.
+TAIL_FALL = 1
 STILL_RISING = 0.05  # share of the steepest slope, at the last point of a trace
 
 
@@ -41,7 +44,8 @@ def end(clusters: Clusters, sensitivity: Sensitivity, crest: Crest, line: Outlin
     bound = max(line.end, ceil(line.reach_end))
     outer, last = line.end, bound + crest.width
     while outer < last and (outer + 1 < len(slope) or (yield from clusters.wait(outer + 1))):
-        if abs(slope[outer + 1] - gradient) > calm:
+        falling = calm + (TAIL_FALL * sensitivity.threshold if outer < bound else 0)
+        if not -falling <= slope[outer + 1] - gradient <= calm:
             break
         outer += 1
     return Foot(min(bound, outer), outer)
