@@ -6,6 +6,7 @@ a shoulder is a crest too. A swing that lacks the rise or the fall is a step in 
 """
 
 from collections.abc import Callable
+from math import inf
 from typing import NamedTuple
 
 from acqd.integration.clusters import Clusters
@@ -21,6 +22,7 @@ TURN_SHARE = 0.08
 RENEWED_RISE = 0.25
 # A flank is at least this share of the swing: measured from the drift, or from its own foot.
 FLANK_OVER_DRIFT, FLANK_OVER_FOOT = 0.02, 0.1
+STEEP = 30  # thresholds; a broad rise this steep at the end of a run is a peak, not column bleed
 CORE_EDGE = 0.15  # a crest's core leaves out this share of the swing at either end
 FOOT_CORES = 3  # a Gaussian's foot lies three cores from its core
 WIDEST_CORE = 1.5  # expected widths; a broader swing must stand above the drift on both sides
@@ -151,6 +153,8 @@ class CrestFinder:
 
     def _is_saturated(self, rise: int, top: int) -> bool:
         climb = 2 * (self.clusters.level[top] - self.clusters.level[rise])
+        if self.quiet_level < inf and self.clusters.level[top] - self.quiet_level < climb / 2:
+            return False  # it only came back up from a dip
         exactly_level = self.clusters.slope[top] == 0
         return exactly_level or climb > SATURATING * self.sensitivity.cluster_noise
 
@@ -190,7 +194,8 @@ class CrestFinder:
         if self._falls(min(slope[rise:]), slope[rise]):
             return False
         onset = rise
-        while onset > 0 and slope[onset] > slope[rise] / 2:
+        steep = slope[rise] > STEEP * self.sensitivity.threshold
+        while steep and onset > 0 and slope[onset] > slope[rise] / 2:
             onset -= 1
         width = max(width, rise - onset)
         steepened = slope[rise] - slope[max(0, rise - width)] > SWING * self.sensitivity.threshold

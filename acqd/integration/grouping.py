@@ -12,6 +12,9 @@ from acqd.integration.parameters import Parameters
 from acqd.integration.points import Waits
 from acqd.integration.schedule import Schedule
 
+# A peak spans about so many expected widths. What is broader must be higher too, by up to this
+# factor, or the baseline's wander would pass for peaks.
+USUAL_EXTENT, MOST_HUMP_FACTOR = 4, 10
 RISE_PATIENCE = 6  # widths that a group waits for a rise at its end to become a peak
 # While the signal is above the baseline by this much noise and this share of the last peak, a
 # crest that begins within so many widths is fused to the group.
@@ -114,9 +117,13 @@ class GroupFinder:
             alone = yield from self._outliner().around(
                 crest, crest, crest.core_start, crest.core_end, floor
             )
-            if alone.height > sensitivity.least_height:
+            if alone.height > sensitivity.least_height * self._hump_factor(alone):
                 return Member(crest, alone)
         return None
+
+    def _hump_factor(self, alone: Outline) -> float:
+        extents = (alone.end - alone.start) / (USUAL_EXTENT * self.crests.clusters.scale.per_width)
+        return min(max(1, extents * extents), MOST_HUMP_FACTOR)
 
     def _follower(self, last: Crest, line: Outline, end: Foot, held: int) -> Waits[Member | None]:
         """A crest that begins before the baseline has held beyond the group's end."""
