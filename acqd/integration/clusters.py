@@ -14,6 +14,12 @@ CLUSTERS_PER_WIDTH = 10  # Star's optimum is 10 to 20 across the top of a peak
 SLOPE_REACH = 0.3
 # Clusters are made ahead in growing batches, so that a change of width wastes little.
 FIRST_BATCH, LARGEST_BATCH = 512, 8192
+BEND_SPAN = 4  # steps that a fourth difference spans
+
+
+def bends(levels: Array) -> Array:
+    """The sizes of the fourth differences, in which noise shows and smooth peaks barely do."""
+    return np.abs(levels[:-4] - 4 * (levels[1:-3] + levels[3:-1]) + 6 * levels[2:-2] + levels[4:])
 
 
 class Scale(NamedTuple):
@@ -61,6 +67,7 @@ class Clusters:
         self.time: list[float] = []
         self.level: list[float] = []
         self.slope: list[float] = []
+        self._bends: list[float] = []
         self._batch = FIRST_BATCH
         self._complete = False
 
@@ -70,6 +77,12 @@ class Clusters:
 
     def cluster(self, point: int) -> int:
         return max(0, (point - self.origin) // self.scale.size)
+
+    def bends(self, start: int, stop: int) -> list[float]:
+        """Those of the clusters from `start` to before `stop`, each worked out only once."""
+        if stop - BEND_SPAN > len(self._bends):
+            self._bends += bends(np.array(self.level[len(self._bends) :])).tolist()
+        return self._bends[start : max(start, stop - BEND_SPAN)]
 
     def wait(self, cluster: int) -> Waits[bool]:
         """Pause until a cluster has its slope; false if the trace ends first."""

@@ -21,8 +21,8 @@ class LocalNoise:
             and position >= self._measured_at + LONG_MEMORY
         ):
             self._measured_at = position
-            levels = self._clusters.level[position - LONG_MEMORY : position]
-            rough, ordered = roughness(levels), sorted(levels)
+            rough = roughness(self._clusters.bends(position - LONG_MEMORY, position))
+            ordered = sorted(self._clusters.level[position - LONG_MEMORY : position])
             if ordered[-LONG_MEMORY // 4] - ordered[LONG_MEMORY // 4] <= NOISE_LIKE * rough:
                 self._sensitivity.follow(FOLLOW_SHARE * rough, self._clusters.scale)
 
@@ -31,5 +31,5 @@ class LocalNoise:
         scale, sensitivity = self._clusters.scale, self._sensitivity
         if not sensitivity.parameters.follow_noise or scale.per_width < SMOOTH_PEAK:
             return sensitivity.threshold
-        levels = self._clusters.level[max(0, cluster - SHORT_MEMORY) : cluster + 1]
-        return sensitivity.threshold_amid(roughness(levels), scale)
+        bends = self._clusters.bends(max(0, cluster - SHORT_MEMORY), cluster + 1)
+        return sensitivity.threshold_amid(roughness(bends), scale)

@@ -9,7 +9,7 @@ from math import sqrt
 
 import numpy as np
 
-from acqd.integration.clusters import Scale
+from acqd.integration.clusters import Scale, bends
 from acqd.trace import Array
 
 RMS_PER_MEDIAN = 1.4826  # of the magnitudes of normal noise
@@ -45,14 +45,12 @@ def monitor_noise(time_s: Array, signal: Array) -> float:
 
 def opening_noise(signal: Array, interval_s: float) -> float:
     """The noise of a run's first points, among which there may be peaks."""
-    return roughness(signal.tolist()) / point_noise(1, interval_s)
+    return roughness(bends(signal).tolist()) / point_noise(1, interval_s)
 
 
-def roughness(levels: list[float]) -> float:
-    """RMS noise of some points, from fourth differences, in which smooth peaks barely show."""
-    fives = zip(levels, levels[1:], levels[2:], levels[3:], levels[4:], strict=False)
-    bends = sorted([abs(a - 4 * (b + d) + 6 * c + e) for a, b, c, d, e in fives])
-    return bends[len(bends) // 2] * RMS_PER_BEND if bends else 0.0
+def roughness(sizes: list[float]) -> float:
+    """RMS noise of some points, from their `bends`."""
+    return sorted(sizes)[len(sizes) // 2] * RMS_PER_BEND if sizes else 0.0
 
 
 def least_noise(signal: Array, scale: Scale, lsb: float | None = None) -> float:
