@@ -88,6 +88,8 @@ def _on_baseline(clusters: Clusters, group: Group, cuts: list[Node]) -> tuple[No
         after = after._replace(
             level=min(after.level, _last_baseline(clusters, group, cuts, before))
         )
+    elif group.cut_short:  # the line climbs to the cut, unlike the baseline before the group
+        before = before._replace(time_s=clusters.time[group.start.bound])
     line = Line.through(before, after)
     start, end = clusters.point(group.start.bound), clusters.point(group.end.bound)
     start_s, end_s = clusters.points.time(start), clusters.points.time(end)

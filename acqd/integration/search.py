@@ -2,9 +2,11 @@
 
 from collections.abc import Callable
 from math import ceil, inf
+from typing import Protocol
 
 from acqd.integration.clusters import Clusters
 from acqd.integration.crests import CrestFinder
+from acqd.integration.drafts import Node
 from acqd.integration.grouping import Group, GroupFinder
 from acqd.integration.measurement import measure
 from acqd.integration.partition import partition
@@ -19,9 +21,15 @@ HISTORY = 200  # clusters kept behind the search, for the look back to a peak's 
 MOST_CLUSTERS = 20_000  # then the search starts afresh, so that a long run takes no more memory
 
 
-class Search:
-    """`cover` hears of the points that each peak spans, and of those that no peak will."""
+class Cover(Protocol):
+    """Hears of the points that each peak spans, and of those that no peak will."""
 
+    def pass_over(self, start: Node, end: Node) -> None: ...
+
+    def search_to(self, point: int) -> None: ...
+
+
+class Search:
     def __init__(
         self,
         points: Points,
@@ -29,7 +37,7 @@ class Search:
         sensitivity: Sensitivity,
         announce: Callable[[Trigger], None],
         report: Callable[[Peak], None],
-        cover: Callable[[int, int], None] | None = None,
+        cover: Cover | None = None,
     ) -> None:
         self._points, self._schedule, self._sensitivity = points, schedule, sensitivity
         self._pass_on, self._report, self._cover = announce, report, cover
@@ -76,8 +84,7 @@ class Search:
         behind = max(0, finder.position - 2 * clusters.scale.per_width)
         self.settled_s = max(self.settled_s, clusters.time[behind])
         if self._cover and finder.position > HISTORY // 2:
-            free = clusters.point(finder.position - HISTORY // 2)
-            self._cover(free, free)
+            self._cover.search_to(clusters.point(finder.position - HISTORY // 2))
 
     def _announce(self, time_s: float) -> None:
         if time_s > self._announced_s and self._schedule.at(time_s).inhibit != "new-peaks":
@@ -107,7 +114,7 @@ class Search:
         )
         for draft in settler.settle(drafts):
             if self._cover:
-                self._cover(draft.start.point, draft.end.point)
+                self._cover.pass_over(draft.start, draft.end)
             if draft.end.point > self._floor:
                 self._floor, groups.floor = draft.end.point, clusters.cluster(draft.end.point)
             for peak in measure(draft, self._points, noise, at):

@@ -24,7 +24,11 @@ class Span(NamedTuple):
 def spans(schedule: Schedule) -> list[Span]:
     """In order of time. A forced peak stands even where points are otherwise ignored."""
     method = schedule.method
-    forced = [Span(e.start_s, e.end_s or 0.0, True) for e in schedule.actions("force-peak")]
+    forced, free_s = [], -inf
+    for event in schedule.actions("force-peak"):
+        if event.end_s is not None and event.end_s > free_s:  # no area counts twice
+            forced.append(Span(max(event.start_s, free_s), event.end_s, True))
+            free_s = event.end_s
     left_out = [
         Span(start_s, end_s)
         for (start_s, parameters), (end_s, _) in pairwise([*schedule.stretches, (inf, method)])
@@ -91,9 +95,8 @@ class Sections:
             sensitivity.use(schedule.at(self._spans[-1].start_s))
         if any(parameters.negative_peaks for _, parameters in schedule.stretches):
             self._negative = NegativeSearch(self._points, schedule, sensitivity, self._report)
-        cover = self._negative.pass_over if self._negative else None
         self._search = Search(
-            self._points, schedule, sensitivity, self._announce, self._report, cover
+            self._points, schedule, sensitivity, self._announce, self._report, self._negative
         )
         self._steps = self._search.run()
 

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from acqd.integration import baselines, bounds, by_hand, ripples, skims, valleys
+from acqd.integration import baselines, bounds, by_hand, crossings, ripples, skims, valleys
 from acqd.integration.clusters import Clusters
 from acqd.integration.drafts import Draft
 from acqd.integration.parameters import Parameters
@@ -95,7 +95,11 @@ class Settler(NamedTuple):
         return valleys.by_method(run, self.schedule) if len(run) > 1 else [run]
 
     def _draw(self, run: Run, index: int, runs: list[Run]) -> None:
-        first, last, parameters = run[0], run[-1], self._of_tallest(run)
+        parameters = self._of_tallest(run)
+        if parameters.negative_peaks:
+            crossings.end_at_crossings(run, self.clusters, self.room, self.quiet_level, self.noise)
+            baselines.draw(run)
+        first, last = run[0], run[-1]
         start, end = bounds.start_rules(self._at(first)), bounds.end_rules(self._at(last))
         if start.are_set or end.are_set:
             earliest = runs[index - 1][-1].end.point if index else self.room[0]
