@@ -95,12 +95,14 @@ class CrestFinder:
     def _follow_rise(self, until: int) -> Waits[bool]:
         clusters, slope, threshold = self.clusters, self.clusters.slope, self.sensitivity.threshold
         trigger_slope = max(self.drift, 0) + threshold
+        highest = turned = inf
         while self.position < until:
             if self.position >= len(slope) and not (yield from clusters.wait(self.position)):
                 self.ended = True
                 return self.trigger is not None
-            highest = slope[self._rise]
-            turned = highest - max(TURN * threshold, TURN_SHARE * abs(highest))
+            if turned == inf:  # only once, or the cut between two blocks would reset it
+                highest = slope[self._rise]
+                turned = highest - max(TURN * threshold, TURN_SHARE * abs(highest))
             stop = min(until, len(slope))
             for i in range(self.position, stop):
                 value = slope[i]
