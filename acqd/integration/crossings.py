@@ -19,8 +19,18 @@ def end_at_crossings(
     line = Line.through(start, end)
     depth = max(DEPTH_SHARE * max(line.below(draft.top) for draft in run), DEPTH_NOISE * noise)
     reach = round(BEYOND_WIDTHS * clusters.scale.per_width * clusters.scale.size)
-    before = _depth(points, line, max(room[0], start.point - reach), start.point) > depth
-    after = _depth(points, line, end.point, min(room[1], end.point + reach)) > depth
+
+    def meets_a_dip(bound: Node, first: int, last: int) -> bool:
+        """On its flank the trace beyond falls further; at its bottom, it comes half-way back."""
+        time_s, signal = points.rows(min(first, bound.point), max(last, bound.point) + 1)
+        sunk = quiet_level - bound.level
+        return bool(
+            (line.at(time_s) - signal).max() > depth
+            or (sunk > depth and signal.max() > bound.level + sunk / 2)
+        )
+
+    before = meets_a_dip(start, max(room[0], start.point - reach), start.point)
+    after = meets_a_dip(end, end.point, min(room[1], end.point + reach))
     level = quiet_level if before and after else end.level if before else start.level
     if level == inf or not (before or after):
         return
@@ -34,11 +44,6 @@ def end_at_crossings(
             run[-2].absorb(run[-1])
             del run[-1]
         run[-1].end = _crossing(points, end, run[-1].top, level)
-
-
-def _depth(points: Points, line: Line, first: int, last: int) -> float:
-    time_s, signal = points.rows(first, max(first, last + 1))
-    return float((line.at(time_s) - signal).max(initial=0.0))
 
 
 def _crossing(points: Points, bound: Node, top: Node, level: float) -> Node:

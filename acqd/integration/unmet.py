@@ -10,6 +10,8 @@ from acqd.integration.method import Method
 from acqd.integration.results import Peak
 from acqd.trace import Array
 
+ROUNDING = 1.001  # a bound exactly one step away must pass, however the times were rounded
+
 Meets = Callable[[float, float], bool]
 
 
@@ -24,7 +26,9 @@ def unmet(method: Method, time_s: Array, peaks: list[Peak]) -> Iterator[str]:
     def meets(asked_s: float, found_s: float) -> bool:
         after = int(time_s.searchsorted(asked_s))
         near = time_s[max(0, after - method.bunch - 1) : after + method.bunch + 1]
-        return abs(asked_s - found_s) <= 1.001 * method.bunch * np.diff(near).max(initial=0.0)
+        return abs(asked_s - found_s) <= ROUNDING * method.bunch * float(
+            np.diff(near).max(initial=0)
+        )
 
     manual = [peak for peak in peaks if MARK in peak.marks]
     for move in method.moves:
