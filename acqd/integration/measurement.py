@@ -36,11 +36,12 @@ def measure(
         net[under] = skim.at(time[under]) - line.at(time[under])
     area = float((net[1:] + net[:-1]) @ (time[1:] - time[:-1])) / 2
     on_flank = draft.shoulder and draft.code not in ("TS", "TF")
-    top = (
-        min(max(draft.top.point - draft.start.point, 0), len(net) - 1)
-        if on_flank
-        else int(net.argmax())
-    )
+    top = min(max(draft.top.point - draft.start.point, 0), len(net) - 1)
+    if not on_flank:  # the apex does not lie under or behind a rider on the tail
+        tail = (rider.start.point for rider in draft.riders if rider.top > draft.top)
+        top = int(
+            net[: max(min(tail, default=draft.end.point) - draft.start.point, top) + 1].argmax()
+        )
     apex_s, height = time.item(top), net.item(top)
     if not on_flank:
         flat = _flat_top(time, signal, net, top) if height >= WEAK * noise else None

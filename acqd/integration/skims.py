@@ -24,7 +24,8 @@ def by_height(parent: Draft, peak: Draft, points: Points, percent: float) -> boo
     after = peak.baseline.below(min(peak.end, peak.feet[1]))
     broad = parent.reach[1] - parent.reach[0] > BROADER * (peak.reach[1] - peak.reach[0])
     slow = broad and after > SLOW_TAIL * before and peak.reach[1] < peak.end.point
-    on_tail = before > HIGH_TAIL * height or slow
+    # Where the trace leaves it higher than it came, it stands on the front of the next peak.
+    on_tail = after <= before and (before > HIGH_TAIL * height or slow)
     return (on_tail or percent == 100) and height < percent / 100 * parent.height
 
 

@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 from scipy.spatial import ConvexHull
 
-from acqd import integrate
+from acqd import integrate, read
 from tests.support.traces import area_of, clock, gaussian, noise, tailing, trace
 
 
@@ -80,3 +80,9 @@ def test_area_grows_without_steps_over_four_decades(tail, seed):
     # A bound that moves takes in other noise, which is worth a few parts in the height.
     assert np.all(np.abs(np.diff(recovered)) < 0.002 + 2.5 / heights[1:])
     assert np.all(np.abs(recovered - 1) < 0.005 + 3 / heights)
+
+
+def test_a_shoulder_on_the_front_of_the_next_peak_is_no_rider_of_the_last(shared_data):
+    run = read(shared_data / "varian" / "NSO-1_001.cdf")
+    resolved = peak_at(integrate(run.time_s, run.signal).peaks, 810)
+    assert resolved.end_s == approx(813.3, abs=1)  # the valley; the next shoulder is at 818 s
