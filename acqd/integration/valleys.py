@@ -68,7 +68,7 @@ def at_plateaus(drafts: list[Draft]) -> list[list[Draft]]:
 
 
 def where_resolved(drafts: list[Draft], noise: float) -> list[list[Draft]]:
-    """A valley is baseline if the peaks have died away, and it is level or the lowest on one side."""
+    """A valley is baseline if the peaks have died away, and it is level or lowest on one side."""
     line = Line.through(drafts[0].start, drafts[-1].end)
     lowest_before = accumulate((draft.start.level for draft in drafts), min)
     lowest_after = list(accumulate((draft.end.level for draft in drafts[:0:-1]), min))[::-1]
