@@ -1,7 +1,8 @@
 """The contract between the station and its instruments.
 
 A driver is an instrument model on a link. Drivers are found in the entry-point group
-`acqd.drivers`, each a `DriverType`; links in `acqd.links`, each a `LinkType`.
+`acqd.drivers`, each a `DriverType`; links in `acqd.links`, each a `LinkType`; valves in
+`acqd.valves`, each a `ValveType`.
 """
 
 from collections.abc import AsyncGenerator, Awaitable, Callable, Mapping, Sequence
@@ -34,6 +35,7 @@ class Channel:
     rate_hz: float  # nominal; it sizes the ring buffer, and each point carries its own time
     lsb: float | None = None  # the smallest step of the signal, in its unit
     clip_level: float | None = None  # where the signal saturates
+    time_estimated: bool = False  # the device has no sample clock, so its times are approximate
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,6 +105,31 @@ class Source(Protocol):
     async def close(self) -> None: ...
 
 
+Position: TypeAlias = int | str  # a stream selector's port, from 1, or "A" or "B"
+
+
+class ValveError(AcqdError):
+    """The valve answers, but is not where it was sent."""
+
+
+class Valve(Protocol):
+    """Every call ends within a limit. After a failure the station closes and opens it again."""
+
+    @property
+    def positions(self) -> Sequence[Position]: ...
+
+    async def open(self) -> None:
+        """Connect and check the device's identity, without moving it."""
+
+    async def position(self) -> Position | None:
+        """Where the device says it is; None between two positions."""
+
+    async def move(self, position: Position) -> None:
+        """Return once the device confirms the position, or raise ValveError or LinkError."""
+
+    async def close(self) -> None: ...
+
+
 @dataclass(frozen=True)
 class Table:
     """A table of the station file, and its place there for `acqd.validation.validate`."""
@@ -114,5 +141,6 @@ class Table:
 
 # Each checks its table and raises InputError, without touching a device.
 DriverType: TypeAlias = Callable[[Table], Source]
+ValveType: TypeAlias = Callable[[Table], Valve]
 # A link also gets the driver's description of the instrument.
 LinkType: TypeAlias = Callable[[Table, Any], Source]

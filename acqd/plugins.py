@@ -1,10 +1,10 @@
-"""Drivers and links, found by name among the installed entry points."""
+"""Drivers, links and valves, found by name among the installed entry points."""
 
 from importlib.metadata import entry_points
 from typing import cast
 
 from acqd.errors import AcqdError, InputError
-from acqd.instrument import DriverType, LinkType
+from acqd.instrument import DriverType, LinkType, ValveType
 from acqd.validation import either
 
 
@@ -14,6 +14,10 @@ def driver(name: str) -> DriverType:
 
 def link(name: str) -> LinkType:
     return cast(LinkType, _load("link", name))
+
+
+def valve(name: str) -> ValveType:
+    return cast(ValveType, _load("valve", name))
 
 
 def _load(kind: str, name: str) -> object:
