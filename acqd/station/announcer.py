@@ -5,10 +5,14 @@ import logging
 from collections.abc import Callable, Mapping
 from datetime import UTC, datetime
 from enum import StrEnum
+from functools import partial
 from typing import Any
 
+from sqlalchemy import Connection
+
 from acqd.station.feed import Feed, Kind, Message
-from acqd.station.writer import Writer
+from acqd.station.writer import Transaction, Writer
+from acqd.store import alarms
 from acqd.store.columns import utc_text
 from acqd.store.outbox import SCHEMA
 
@@ -20,6 +24,23 @@ class Alarm(StrEnum):
     DETECTOR = "detector"
     GAP = "gap"
     STORAGE = "storage"
+    NOISE = "noise"
+    FLAT = "flat"
+    CLIPPED = "clipped"
+    REFERENCE = "reference"
+    NO_START = "no_start"
+    LINK = "link"
+    VALVE = "valve"
+    # Of the station as a whole.
+    DATABASE = "database"
+    DISK = "disk"
+    OUTBOX = "outbox"
+    BACKLOG = "backlog"
+    CLOCK = "clock"
+    RELOAD = "reload"
+
+
+STATION = "station"  # stands for the instrument in the alarms of the station as a whole
 
 
 def now_text() -> str:
@@ -46,20 +67,42 @@ class Announcer:
 
     def fail(self, alarm: Alarm, message: str, run: int | None = None) -> None:
         if alarm not in self.alarms:
-            self.alarms[alarm] = message
-            self._announce(alarm, "raised", message, run)
+            # A device's garbled reply may be in it, and SQLite takes only valid Unicode.
+            self.alarms[alarm] = message = message.encode(errors="backslashreplace").decode()
+            standing = alarms.Standing(self.instrument, alarm, message, datetime.now(UTC))
+            self._announce(alarm, "raised", message, run, partial(alarms.add, alarm=standing))
 
     def clear(self, alarm: Alarm, run: int | None = None) -> None:
         if alarm in self.alarms:
-            self._announce(alarm, "cleared", self.alarms.pop(alarm), run)
+            self.withdraw(alarm, self.alarms.pop(alarm), run)
 
-    def _announce(self, alarm: Alarm, state: str, message: str, run: int | None) -> None:
+    def withdraw(self, alarm: str, message: str, run: int | None = None) -> None:
+        """Clear an alarm that stands in the database."""
+        remove = partial(alarms.remove, instrument=self.instrument, alarm=alarm)
+        self._announce(alarm, "cleared", message, run, remove)
+
+    def on_behalf_of(self, instrument: str) -> "Announcer":
+        return Announcer(instrument, self.writer, self._feed, self._on_change)
+
+    def _announce(
+        self,
+        alarm: str,
+        state: str,
+        message: str,
+        run: int | None,
+        store: Callable[[Connection], None],
+    ) -> None:
         log.warning("%s: %s alarm %s: %s", self.instrument, alarm, state, message)
         event = self.event(Kind.ALARM, run, {"alarm": alarm, "state": state, "message": message})
-        self.writer.submit(lambda writing: writing.announce(event)).add_done_callback(_check)
+
+        def job(writing: Transaction) -> None:
+            store(writing.connection)
+            writing.announce(event)
+
+        self.writer.submit(job).add_done_callback(_check)
         self._on_change()
 
 
 def _check(stored: asyncio.Future[None]) -> None:
-    if error := stored.exception():
+    if not stored.cancelled() and (error := stored.exception()):
         log.error("an alarm could not be stored", exc_info=error)

@@ -4,19 +4,18 @@ import logging
 from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime, timedelta
 from functools import partial
-from typing import Any
 
 from acqd.dsp.ring_buffer import Block
 from acqd.instrument import Gap, Started
-from acqd.integration.identification import missing_references
 from acqd.integration.results import Peak
 from acqd.station.announcer import Alarm, Announcer
 from acqd.station.config import Instrument
 from acqd.station.detection import Detection
 from acqd.station.feed import Kind
+from acqd.station.health.run_health import RunHealth
+from acqd.station.run_ending import announce_run, describe, store_end
 from acqd.station.writer import Transaction
 from acqd.store import channels, methods, peaks, points, runs
-from acqd.store.columns import utc_text
 
 log = logging.getLogger(__name__)
 
@@ -46,6 +45,7 @@ class RunRecord:
         self._submit = announcer.writer.submit
         self._channel_ids: dict[str, int] = {}
         self._last_s = {channel.name: 0.0 for channel in self._channels}
+        self._health = RunHealth(self._channels, announcer)
         self._has_gaps = self._has_faults = False
 
     async def open(self) -> None:
@@ -64,6 +64,7 @@ class RunRecord:
         jobs += [partial(self._store_gap, gap) for gap in gaps]
         jobs += [partial(self._store_peak, *each) for each in found]
         pending = [self._submit(job) for job in jobs]
+        self._health.feed(blocks)
         for gap in gaps:
             self._has_gaps = True
             message = f"{gap.channel}, {gap.start_s:g} s to {gap.end_s:g} s: {gap.reason}"
@@ -79,7 +80,10 @@ class RunRecord:
 
     async def close(self, complete: bool, detections: Mapping[str, Detection]) -> None:
         state = runs.State.COMPLETE if complete else runs.State.INTERRUPTED
-        run = await self._submit(partial(self._store_end, state, detections))
+        assert self.id is not None
+        ended = self._started + timedelta(seconds=max(self._last_s.values(), default=0.0))
+        job = partial(store_end, self._announcer, self.id, state, ended, detections)
+        run = await self._submit(job)
         log.info("%s: run %d %s with %d points", run.instrument, run.id, state, run.points)
         troubled = {
             Alarm.GAP: self._has_gaps,
@@ -89,6 +93,11 @@ class RunRecord:
         for alarm, stands in troubled.items():
             if complete and not stands:
                 self._announcer.clear(alarm, run.id)
+        if complete:
+            try:
+                await self._health.judge(run, detections)
+            except Exception:  # the run is stored, and must not be reported as lost
+                log.exception("%s: run %d could not be checked", run.instrument, run.id)
 
     def _overrun(self, channel: str, block: Block) -> Gap:
         reason = f"overrun: {block.lost} points lost before they could be stored"
@@ -105,6 +114,7 @@ class RunRecord:
             started=self._started,
             type=instrument.run_type,
             port=instrument.port,
+            flush=instrument.flush,
             sample=self._sample,
             source=_storable(instrument.origin),
             method_id=None if method is None else methods.add(connection, method.to_toml()),
@@ -119,11 +129,12 @@ class RunRecord:
                 rate_hz=each.rate_hz,
                 lsb=each.lsb,
                 clip_level=each.clip_level,
+                time_estimated=each.time_estimated,
             )
             time_s, signal, _ = self._monitors[each.name]
             points.add(connection, ids[each.name], time_s, signal, points.Kind.MONITOR)
-        units = [{"channel": each.name, "unit": each.unit} for each in self._channels]
-        self._announce_run(writing, run, channels=units)
+        described = [describe(each) for each in channels.of_run(connection, run.id)]
+        announce_run(self._announcer, writing, run, channels=described)
         return run, ids
 
     def _store_points(self, channel: str, block: Block, writing: Transaction) -> None:
@@ -137,41 +148,3 @@ class RunRecord:
         peaks.add(writing.connection, self._channel_ids[channel], peak)
         fields = {"channel": channel, **peak.to_dict()}
         writing.announce(self._announcer.event(Kind.PEAK, self.id, fields))
-
-    def _store_end(
-        self, state: runs.State, detections: Mapping[str, Detection], writing: Transaction
-    ) -> runs.Run:
-        assert self.id is not None
-        results = [
-            {"channel": c.name, "unit": c.unit, **self._store_result(c.name, detections, writing)}
-            for c in self._channels
-        ]
-        ended = self._started + timedelta(seconds=max(self._last_s.values(), default=0.0))
-        run = runs.end(writing.connection, self.id, state, ended)
-        self._announce_run(writing, run, ended=utc_text(ended), points=run.points, channels=results)
-        return run
-
-    def _store_result(
-        self, channel: str, detections: Mapping[str, Detection], writing: Transaction
-    ) -> dict[str, Any]:
-        connection, channel_id = writing.connection, self._channel_ids[channel]
-        detection = detections[channel]
-        if detection.monitor_noise is not None:
-            channels.set_monitor_noise(connection, channel_id, detection.monitor_noise)
-        if result := detection.result:
-            toml = result.method.to_toml()
-            channels.set_integration(connection, channel_id, noise=result.noise, method_toml=toml)
-            peaks.replace(connection, channel_id, result.peaks)
-        return {
-            "noise": result.noise if result else None,
-            "monitor_noise": detection.monitor_noise,
-            "error": detection.failure,
-            "missing_references": missing_references(result.peaks, result.method) if result else [],
-            "gaps": [gap._asdict() for gap in points.load_gaps(connection, channel_id)],
-            "peaks": [peak.to_dict() for peak in peaks.load(connection, channel_id)],
-        }
-
-    def _announce_run(self, writing: Transaction, run: runs.Run, **more: object) -> None:
-        fields = {name: getattr(run, name) for name in ("state", "name", "type", "port", "sample")}
-        fields |= {"started": utc_text(run.started), **more}
-        writing.announce(self._announcer.event(Kind.RUN, run.id, fields))

@@ -20,6 +20,7 @@ class StoredChannel:
     monitor_noise: float | None  # what the noise monitor measured
     noise: float | None  # what the detector used
     method_toml: str | None  # with all that was derived filled in: it gives the peaks again
+    time_estimated: bool  # the times come from no sample clock
 
 
 def add(
@@ -31,10 +32,11 @@ def add(
     rate_hz: float | None = None,
     lsb: float | None = None,
     clip_level: float | None = None,
+    time_estimated: bool = False,
 ) -> int:
     """Returns the channel's id."""
     facts = {"unit": unit, "rate_hz": rate_hz, "lsb": lsb, "clip_level": clip_level}
-    row = {"run_id": run_id, "name": name, "points": 0, **facts}
+    row = {"run_id": run_id, "name": name, "points": 0, "time_estimated": time_estimated, **facts}
     return connection.execute(insert(channels), row).lastrowid
 
 

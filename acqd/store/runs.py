@@ -33,6 +33,7 @@ class Run:
     sample: str | None
     source: str | None  # the file or driver that it came from
     method_id: int | None  # the version of the user's method; None if there was none
+    flush: bool  # it only flushed the lines, and its results are not to be used
     points: int  # of all its channels
 
 
@@ -47,6 +48,7 @@ def start(
     sample: str | None = None,
     source: str | None = None,
     method_id: int | None = None,
+    flush: bool = False,
 ) -> Run:
     """A new, running run. A name that the instrument has used before gets -2, -3 ... added."""
     statement = insert(runs).values(
@@ -59,6 +61,7 @@ def start(
         sample=sample,
         source=source,
         method_id=method_id,
+        flush=flush,
     )
     return get(connection, connection.execute(statement).lastrowid)
 
@@ -103,6 +106,12 @@ def listing(
     wanted = {"instrument": instrument, "state": state}
     conditions = [runs.c[name] == value for name, value in wanted.items() if value is not None]
     return _where(connection, *conditions, last=last)
+
+
+def latest(connection: Connection) -> list[Run]:
+    """The run that each instrument began last, even if the wall clock has stepped back since."""
+    newest = select(func.max(runs.c.id)).group_by(runs.c.instrument)
+    return _where(connection, runs.c.id.in_(newest))
 
 
 def _where(

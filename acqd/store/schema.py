@@ -2,7 +2,9 @@
 
 from sqlalchemy import (
     JSON,
+    Boolean,
     Column,
+    Date,
     Float,
     ForeignKey,
     Index,
@@ -48,7 +50,9 @@ runs = Table(
     Column("sample", Text),
     Column("source", Text),
     Column("method_id", Integer, ForeignKey("methods.id")),
+    Column("flush", Boolean, nullable=False, server_default="0"),
     UniqueConstraint("name", "instrument"),
+    Index(None, "instrument", "state"),
     sqlite_autoincrement=True,  # an id that was published never comes to mean another run
 )
 
@@ -74,6 +78,7 @@ channels = Table(
     Column("monitor_noise", Float),
     Column("noise", Float),
     Column("method_toml", Text),
+    Column("time_estimated", Boolean, nullable=False, server_default="0"),
     UniqueConstraint("run_id", "name"),
 )
 
@@ -119,6 +124,40 @@ peaks = Table(
     Column("name", Text),
     Column("marks", JSON, nullable=False),
     Index(None, "name", "channel_id"),
+)
+
+alarms = Table(
+    "alarms",
+    metadata,
+    Column("instrument", Text, primary_key=True),
+    Column("alarm", Text, primary_key=True),
+    Column("message", Text, nullable=False),
+    Column("raised", UtcTime, nullable=False),
+)
+
+faults = Table(
+    "faults",
+    metadata,
+    Column("run_id", Integer, ForeignKey("runs.id"), primary_key=True),
+    Column("alarm", Text, primary_key=True),
+    Column("message", Text, nullable=False),
+)
+
+noise_log = Table(
+    "noise_log",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("day", Date, nullable=False),
+    Column("instrument", Text, nullable=False),
+    Column("channel", Text, nullable=False),
+    Column("unit", Text),
+    Column("rate_hz", Float),
+    Column("runs", Integer, nullable=False),
+    Column("median", Float, nullable=False),
+    Column("lowest", Float, nullable=False),
+    Column("highest", Float, nullable=False),
+    Column("norm", Float),
+    Index(None, "instrument", "channel", "day"),
 )
 
 outbox = Table(

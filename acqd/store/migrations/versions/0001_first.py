@@ -1,4 +1,4 @@
-"""Runs, their points and peaks, methods and the outbox."""
+"""Runs, their points and peaks, methods, the outbox and the station's health."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -24,6 +24,7 @@ def upgrade() -> None:
     _create_runs()
     _create_points()
     _create_results()
+    _create_health()
 
 
 def _create_runs() -> None:
@@ -48,11 +49,13 @@ def _create_runs() -> None:
         sa.Column("sample", sa.Text),
         sa.Column("source", sa.Text),
         _reference("runs", "method_id", "methods", nullable=True),
+        sa.Column("flush", sa.Boolean, nullable=False, server_default="0"),
         sa.UniqueConstraint("name", "instrument", name="uq_runs_name_instrument"),
         sqlite_autoincrement=True,
     )
     _index("runs", "state")
     _index("runs", "started")
+    _index("runs", "instrument", "state")
     op.create_table(
         "method_updates",
         _reference("method_updates", "run_id", "runs"),
@@ -76,6 +79,7 @@ def _create_points() -> None:
         sa.Column("monitor_noise", sa.Float),
         sa.Column("noise", sa.Float),
         sa.Column("method_toml", sa.Text),
+        sa.Column("time_estimated", sa.Boolean, nullable=False, server_default="0"),
         sa.UniqueConstraint("run_id", "name", name="uq_channels_run_id_name"),
     )
     op.create_table(
@@ -129,3 +133,35 @@ def _create_results() -> None:
         sa.Column("payload", sa.Text, nullable=False),
         sqlite_autoincrement=True,
     )
+
+
+def _create_health() -> None:
+    op.create_table(
+        "alarms",
+        sa.Column("instrument", sa.Text, primary_key=True),
+        sa.Column("alarm", sa.Text, primary_key=True),
+        sa.Column("message", sa.Text, nullable=False),
+        sa.Column("raised", sa.Text, nullable=False),
+    )
+    op.create_table(
+        "faults",
+        _reference("faults", "run_id", "runs"),
+        sa.Column("alarm", sa.Text, nullable=False),
+        sa.Column("message", sa.Text, nullable=False),
+        sa.PrimaryKeyConstraint("run_id", "alarm"),
+    )
+    op.create_table(
+        "noise_log",
+        _id(),
+        sa.Column("day", sa.Date, nullable=False),
+        sa.Column("instrument", sa.Text, nullable=False),
+        sa.Column("channel", sa.Text, nullable=False),
+        sa.Column("unit", sa.Text),
+        sa.Column("rate_hz", sa.Float),
+        sa.Column("runs", sa.Integer, nullable=False),
+        sa.Column("median", sa.Float, nullable=False),
+        sa.Column("lowest", sa.Float, nullable=False),
+        sa.Column("highest", sa.Float, nullable=False),
+        sa.Column("norm", sa.Float),
+    )
+    _index("noise_log", "instrument", "channel", "day")

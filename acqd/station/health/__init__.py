@@ -1,0 +1,1 @@
+"""What raises and clears the alarms."""

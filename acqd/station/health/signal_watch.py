@@ -1,0 +1,69 @@
+"""Whether a channel's signal is flat or clipped, judged from its blocks as they pass."""
+
+import numpy as np
+
+from acqd.instrument import Channel
+from acqd.integration.marks import CLIP_TOLERANCE, FLAT_POINTS
+from acqd.integration.results import Integration
+from acqd.trace import Array
+
+FEWEST_POINTS = 16  # fewer can be equal by chance
+# A signal that changed at most steps has frozen if it then rests for so long, and so many points.
+LIVELY, FROZEN_S, FROZEN_POINTS = 0.5, 30.0, 100
+SATURATED = 0.1  # of a run's points; more than a solvent peak keeps at the limit
+
+
+class SignalWatch:
+    def __init__(self, channel: Channel) -> None:
+        self._channel = channel
+        self._points = self._changes = self._clipped = 0
+        self._level = self._last_s = 0.0
+        self._moved_s, self._moved_point = 0.0, 0  # where the level was first reached
+
+    def feed(self, time_s: Array, signal: Array) -> None:
+        finite = np.isfinite(signal)
+        if not finite.all():
+            time_s, signal = time_s[finite], signal[finite]
+        if not len(signal):
+            return
+        before = self._level if self._points else signal.item(0)
+        (changes,) = np.nonzero(signal != np.concatenate(([before], signal[:-1])))
+        if len(changes):
+            self._moved_s = time_s.item(changes[-1])
+            self._moved_point = self._points + changes.item(-1)
+        if limit := self._channel.clip_level:
+            at_limit = np.abs(signal) >= abs(limit) * (1 - CLIP_TOLERANCE)
+            self._clipped += int(np.count_nonzero(at_limit))
+        self._changes += len(changes)
+        self._points += len(signal)
+        self._level, self._last_s = signal.item(-1), time_s.item(-1)
+
+    def flat(self) -> str | None:
+        name = self._channel.name
+        level = f"{self._level:g} {self._channel.unit or ''}".strip()
+        if not self._points:
+            return f"{name} gave no values"
+        if not self._changes:
+            return f"{name} stayed at {level}" if self._points >= FEWEST_POINTS else None
+        frozen = (
+            self._changes > LIVELY * self._moved_point
+            and self._last_s - self._moved_s >= FROZEN_S
+            and self._points - self._moved_point >= FROZEN_POINTS
+        )
+        return f"{name} stayed at {level} from {self._moved_s:.0f} s on" if frozen else None
+
+    def clipped(self, result: Integration | None) -> str | None:
+        """Where the method names compounds, another peak (solvent, oxygen) may be off scale."""
+        name = self._channel.name
+        selective = bool(result and result.method.compounds)
+        peaks = [
+            peak.name or f"the peak at {peak.retention_time_s:.1f} s"
+            for peak in (result.peaks if result else ())
+            if "clipped" in peak.marks and (peak.name or not selective)
+        ]
+        if peaks:
+            more = f" and {len(peaks) - 1} more" if len(peaks) > 1 else ""
+            return f"{name} is clipped in {peaks[0]}{more}"
+        if self._clipped >= max(FLAT_POINTS, SATURATED * self._points if selective else 0):
+            return f"{name} was at its limit for {self._clipped} of {self._points} points"
+        return None

@@ -1,0 +1,64 @@
+"""The end of a run in the database, for a live run and for one that a crash has cut."""
+
+from collections.abc import Mapping
+from datetime import datetime
+from typing import Any
+
+from sqlalchemy import Connection
+
+from acqd.integration.identification import missing_references
+from acqd.station.announcer import Announcer
+from acqd.station.detection import Detection
+from acqd.station.feed import Kind
+from acqd.station.writer import Transaction
+from acqd.store import channels, peaks, points, runs
+from acqd.store.columns import utc_text
+
+_ANNOUNCED = ("state", "name", "type", "port", "flush", "sample")
+
+
+def store_end(
+    announcer: Announcer,
+    run_id: int,
+    state: runs.State,
+    ended: datetime,
+    detections: Mapping[str, Detection],
+    writing: Transaction,
+) -> runs.Run:
+    """Store each channel's result, close the run and announce its end. A job for the writer."""
+    connection = writing.connection
+    results = [
+        {**describe(channel), **_store_result(connection, channel.id, detections[channel.name])}
+        for channel in channels.of_run(connection, run_id)
+    ]
+    run = runs.end(connection, run_id, state, ended)
+    more = {"ended": utc_text(ended), "points": run.points, "channels": results}
+    announce_run(announcer, writing, run, **more)
+    return run
+
+
+def announce_run(announcer: Announcer, writing: Transaction, run: runs.Run, **more: object) -> None:
+    fields = {name: getattr(run, name) for name in _ANNOUNCED}
+    fields |= {"started": utc_text(run.started), **more}
+    writing.announce(announcer.event(Kind.RUN, run.id, fields))
+
+
+def describe(channel: channels.StoredChannel) -> dict[str, Any]:
+    return {"channel": channel.name, "unit": channel.unit, "time_estimated": channel.time_estimated}
+
+
+def _store_result(connection: Connection, channel_id: int, detection: Detection) -> dict[str, Any]:
+    if detection.monitor_noise is not None:
+        channels.set_monitor_noise(connection, channel_id, detection.monitor_noise)
+    if result := detection.result:
+        toml = result.method.to_toml()
+        channels.set_integration(connection, channel_id, noise=result.noise, method_toml=toml)
+        peaks.replace(connection, channel_id, result.peaks)
+    return {
+        "noise": result.noise if result else None,
+        "monitor_noise": detection.monitor_noise,
+        "error": detection.failure,
+        "missing_references": missing_references(result.peaks, result.method) if result else [],
+        "gaps": [gap._asdict() for gap in points.load_gaps(connection, channel_id)],
+        "peaks": [peak.to_dict() for peak in peaks.load(connection, channel_id)],
+    }
