@@ -5,10 +5,11 @@ from typing import Annotated
 
 import typer
 
+from acqd.cli.broker_options import BrokerFileOption, chosen_broker
 from acqd.cli.options import DEFAULT_DB, DbOption, FormatOption, MethodOption
 from acqd.cli.output import Format
 from acqd.cli.run_ends import RunEnds
-from acqd.cli.serving import SpeedOption, broker_address, parse_speed, serve
+from acqd.cli.serving import SpeedOption, parse_speed, serve
 from acqd.errors import AcqdError
 
 
@@ -23,6 +24,7 @@ def replay(
     mqtt: Annotated[
         str | None, typer.Option(metavar="HOST:PORT", help="A broker to publish to.")
     ] = None,
+    config: BrokerFileOption = None,
     speed: SpeedOption = "max",
     method: MethodOption = None,
     form: FormatOption = Format.TABLE,
@@ -37,7 +39,7 @@ def replay(
     from acqd.station import replaying
     from acqd.station.config import StationConfig
 
-    broker = None if mqtt is None else broker_address(mqtt)
+    broker = chosen_broker(mqtt, config)
     pace = parse_speed(speed)
     given = None if method is None else Method.load(method)
     if run is None:
@@ -49,10 +51,10 @@ def replay(
     ends.print(form)
     outcome.check()
     ends.check()
-    if broker and outcome.undelivered:
+    if broker and (undelivered := replaying.undelivered(db)):
         raise AcqdError(
-            f"the broker at {broker} cannot be reached; {outcome.undelivered} events are kept in "
-            f"{db}, and go out with its next run or replay that has a broker"
+            f"the broker at {broker} cannot be reached; {undelivered} events are kept in "
+            f"{db}, and go out with its next replay that has a broker"
         )
     if outcome.stopped:
         raise AcqdError(f"{file}: stopped before the end")

@@ -9,16 +9,20 @@ from typing import Annotated, Any, TypeAlias
 
 import typer
 
+from acqd.cli.broker_options import BrokerFileOption, chosen_broker
 from acqd.cli.live import EventPrinter
 from acqd.cli.options import FormatOption
 from acqd.cli.output import Format, cell, complain, print_json
-from acqd.cli.serving import broker_address
+from acqd.station.address import Address
 
 Printer: TypeAlias = Callable[[dict[str, Any]], None]
 
 
 def watch(
-    mqtt: Annotated[str, typer.Option(metavar="HOST:PORT", help="The broker.")] = "127.0.0.1:1883",
+    mqtt: Annotated[
+        str | None, typer.Option(metavar="HOST:PORT", help="The broker; 127.0.0.1:1883 if unset.")
+    ] = None,
+    config: BrokerFileOption = None,
     form: FormatOption = Format.TABLE,
 ) -> None:
     """Show the live events of every station on a broker, until Ctrl-C.
@@ -31,7 +35,7 @@ def watch(
 
     from acqd.station.subscriber import subscribe
 
-    broker = broker_address(mqtt)
+    broker = chosen_broker(mqtt, config) or Address("127.0.0.1")
     asyncio.run(subscribe(broker, partial(_receive, _printer(form)), complain))
 
 

@@ -29,12 +29,13 @@ def free_port() -> int:
 
 
 class PrivateBroker:
-    """It keeps its port when stopped and started again."""
+    """It keeps its port when stopped and started again, and takes up changed `settings` then."""
 
     host = HOST
 
     def __init__(self, program: str) -> None:
         self.port = free_port()
+        self.settings = "allow_anonymous true"  # lines of mosquitto.conf for its one listener
         self._program = program
         self._process: subprocess.Popen[bytes] | None = None
 
@@ -46,7 +47,7 @@ class PrivateBroker:
         with tempfile.TemporaryDirectory(prefix="acqd-broker-") as folder:
             settings = Path(folder, "mosquitto.conf")
             settings.write_text(
-                f"listener {self.port} {HOST}\nallow_anonymous true\n"
+                f"listener {self.port} {HOST}\n{self.settings}\n"
                 "max_queued_messages 0\nset_tcp_nodelay true\n"
             )
             log = Path(folder, "log")

@@ -3,15 +3,17 @@
 import asyncio
 import json
 import logging
-import socket
 from collections import deque
 from uuid import uuid4
 
 import aiomqtt
 
 from acqd.station.address import Address
+from acqd.station.announcer import Announcer
+from acqd.station.backlog import Backlog
+from acqd.station.connection import BrokerError, connect
 from acqd.station.feed import Kind, Message
-from acqd.station.waiting import until_tick_s, wait_at_most
+from acqd.station.waiting import wait_at_most
 from acqd.station.writer import Writer
 from acqd.store import outbox
 from acqd.store.database import Database
@@ -21,32 +23,37 @@ log = logging.getLogger(__name__)
 
 FIRST_RETRY_S = 0.25  # doubling up to the longest
 LONGEST_RETRY_S = 10.0
-REPLY_LIMIT_S = 5.0  # a broker that is silent for this long counts as lost
-KEEPALIVE_S = 30  # the broker sends the last will after one and a half of these
 BATCH = 100  # events read at a time; status and live events get a turn in between
-PRUNE_INTERVAL_S = 1.0  # what was delivered in this time is repeated after a crash
 LIVE_BACKLOG = 10_000  # triggers and signal that may wait; beyond it the oldest are dropped
 
 OFFLINE = Message(None, Kind.STATUS, {"schema": outbox.SCHEMA, "state": "offline"})
 
 
 class Publisher:
-    def __init__(self, broker: Address, station: str, database: Database, writer: Writer) -> None:
+    def __init__(
+        self,
+        broker: Address,
+        station: str,
+        database: Database,
+        writer: Writer,
+        announcer: Announcer,
+    ) -> None:
+        self.connected = False
         self.problem: str | None = None  # why events do not go out at present
         self._broker = broker
         self._station = station
         self._database = database
         self._writer = writer
+        self._backlog = Backlog(station, broker.backlog_limit, writer, announcer)
+        self._logged: set[str] = set()  # the faults of this outage
         # The same over reconnections, so that the broker drops a dead one before we say online.
         self._identifier = f"acqd-{uuid4().hex[:16]}"
         self._live: deque[Message] = deque(maxlen=LIVE_BACKLOG)
         self._status: Message | None = None
         self._sent_status: Message | None = None
         self._outbox_due = True
-        self._delivered = 0  # the last sequence that the broker acknowledged
         self._retry_s = FIRST_RETRY_S
         self._wake = asyncio.Event()
-        self._acknowledged = asyncio.Event()
         self._closing = asyncio.Event()
 
     def hear(self, message: Message) -> None:
@@ -55,6 +62,7 @@ class Publisher:
             self._status = message
         elif message.kind not in (Kind.TRIGGER, Kind.SIGNAL):
             self._outbox_due = True
+            self._backlog.grow(message.payload["sequence"])
         elif self.problem is None:
             self._live.append(message)
         self._wake.set()
@@ -66,18 +74,20 @@ class Publisher:
 
     async def work(self) -> None:
         async with asyncio.TaskGroup() as tasks:
-            pruning = tasks.create_task(self._prune_regularly())
+            pruning = tasks.create_task(self._backlog.prune_regularly())
             await self._stay_connected()
             pruning.cancel()
-        await self._prune()
+        await self._backlog.prune()
 
     async def _stay_connected(self) -> None:
         while True:
             last_attempt = self._closing.is_set()
             try:
                 await self._session()
-            except* (aiomqtt.MqttError, StoreError) as errors:
-                self._note(str(errors.exceptions[0]))
+            except* (BrokerError, aiomqtt.MqttError, StoreError) as errors:
+                self._note(errors.exceptions[0])
+            finally:
+                self.connected = False
             if last_attempt or self.problem is None:
                 return
             self._live.clear()
@@ -85,20 +95,16 @@ class Publisher:
             self._retry_s = min(2 * self._retry_s, LONGEST_RETRY_S)
 
     async def _session(self) -> None:
-        will = json.dumps(OFFLINE.payload)
-        client = aiomqtt.Client(
-            self._broker.host,
-            self._broker.port,
-            identifier=self._identifier,
-            will=aiomqtt.Will(OFFLINE.topic(self._station), will, qos=1, retain=True),
-            timeout=REPLY_LIMIT_S,
-            keepalive=KEEPALIVE_S,
-            socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
+        will = aiomqtt.Will(
+            OFFLINE.topic(self._station), json.dumps(OFFLINE.payload), qos=1, retain=True
         )
-        async with client, asyncio.TaskGroup() as tasks:
+        connection = connect(self._broker, self._identifier, will)
+        async with connection as client, asyncio.TaskGroup() as tasks:
             # Nothing is subscribed to: this only raises as soon as the connection is lost.
             watchman = tasks.create_task(anext(client.messages))
-            self._note(None)
+            log.info("connected to the broker at %s", self._broker)
+            self.connected, self.problem = True, None
+            self._logged.clear()
             self._sent_status, self._outbox_due = None, True
             await self._send_until_closed(client)
             await self._send(client, OFFLINE)
@@ -126,36 +132,29 @@ class Publisher:
         self._outbox_due |= len(batch) == BATCH
         for event in batch:
             await _publish(client, event.topic, event.payload, qos=1)
-            self._delivered = event.sequence
-            self._acknowledged.set()
-
-    async def _prune_regularly(self) -> None:
-        """Apart from delivery and on the recorders' tick, so that it costs no peak a wait."""
-        while True:
-            await self._acknowledged.wait()
-            await asyncio.sleep(until_tick_s(PRUNE_INTERVAL_S))
-            self._acknowledged.clear()
-            await self._prune()
-
-    async def _prune(self) -> None:
-        through = self._delivered
-        await self._writer.submit(lambda writing: outbox.prune(writing.connection, through))
+            self._backlog.acknowledge(event.sequence)
+        if not self._outbox_due and self._backlog.caught_up() and self._closing.is_set():
+            await self._writer.flush()  # the end of the alarm is one more event to deliver
 
     def _pending(self) -> list[outbox.Message]:
         with self._database.read() as connection:
-            return outbox.pending(connection, after=self._delivered, limit=BATCH)
+            after = self._backlog.delivered
+            return outbox.pending(connection, self._station, after=after, limit=BATCH)
 
     async def _send(self, client: aiomqtt.Client, message: Message) -> None:
         is_status = message.kind is Kind.STATUS
         topic, payload = message.topic(self._station), json.dumps(message.payload)
         await _publish(client, topic, payload, qos=int(is_status), retain=is_status)
 
-    def _note(self, problem: str | None) -> None:
-        if problem is None:
-            log.info("connected to the broker at %s", self._broker)
-        elif self.problem is None:
-            log.warning("no broker at %s (%s); events wait in the outbox", self._broker, problem)
-        self.problem = problem
+    def _note(self, error: BaseException) -> None:
+        """Each kind of fault is logged once in an outage."""
+        if isinstance(error, aiomqtt.MqttError):
+            error = BrokerError(f"lost the broker at {self._broker}", str(error))
+        self.problem = str(error)
+        kind = error.summary if isinstance(error, BrokerError) else self.problem
+        if kind not in self._logged:
+            self._logged.add(kind)
+            log.warning("%s; events wait in the outbox", self.problem)
 
 
 async def _publish(

@@ -163,9 +163,9 @@ noise_log = Table(
 outbox = Table(
     "outbox",
     metadata,
+    Column("station", Text, primary_key=True),
     Column("sequence", Integer, primary_key=True),
     Column("id", Text, nullable=False),
     Column("topic", Text, nullable=False),
-    Column("payload", Text, nullable=False),
-    sqlite_autoincrement=True,  # SQLite remembers the last sequence when the table is empty
+    Column("payload", Text),  # null in the last event to have left, which keeps the sequence
 )

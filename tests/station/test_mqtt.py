@@ -7,7 +7,10 @@ import numpy as np
 import pytest
 
 from acqd import read
+from acqd.station import replaying
 from acqd.station.config import load_config
+from acqd.store import outbox
+from acqd.store.database import Database
 from tests.support.broker import Subscriber
 from tests.support.station import (
     Watched,
@@ -168,3 +171,33 @@ def test_watch_says_when_there_is_no_broker(acqd, broker):
     outcome = acqd("watch", "--mqtt", broker.address)
     assert outcome.code == 1
     assert f"no MQTT broker answers at {broker.address}" in outcome.stderr
+
+
+def test_replay_leaves_a_stations_events_and_sequence_alone(tmp_path, acqd, broker, csv):
+    db = tmp_path / "acqd.db"
+    with Database(db) as database, database.write() as connection:
+        waiting = [outbox.add(connection, "acqd/test/gc/peak", {}) for _ in range(3)]
+    with Subscriber(broker) as subscriber:
+        assert acqd("replay", csv, "--db", db, "--mqtt", broker.address).code == 0
+        subscriber.catch_up()
+    assert {topic.split("/")[1] for topic, _ in subscriber.messages} == {"replay"}
+    assert sequences(subscriber) == [1, 2, 3, 4]
+    with Database(db) as database, database.write() as connection:
+        assert outbox.pending(connection, "test") == waiting
+        assert outbox.add(connection, "acqd/test/gc/peak", {}).sequence == 4
+
+
+def test_replay_stores_a_files_missing_values_as_gaps(tmp_path, acqd, csv):
+    table = np.loadtxt(csv, delimiter=",")
+    table[50, 1] = table[300:310, 1] = np.nan
+    np.savetxt(csv, table, delimiter=",")
+    assert acqd("replay", csv, "--db", tmp_path / "x.db").code == 0
+    [(run, _)] = stored_runs(tmp_path / "x.db")
+    [gaps] = run.gaps.values()
+    assert [gap[:2] for gap in gaps] == [(4.9, 5.1), (29.9, 31.0)]
+
+
+@pytest.mark.parametrize("steps_s", [[0.1, 0.1, 0.1, 0.2] * 150, [0.1] * 300 + [0.4] * 300])
+def test_rounded_times_and_a_change_of_rate_are_no_gaps(csv, steps_s):
+    np.savetxt(csv, np.c_[np.cumsum(steps_s), read(csv).signal], delimiter=",")
+    assert replaying.from_file(str(csv), None, None).source.gaps == []

@@ -127,11 +127,11 @@ def _create_results() -> None:
     _index("peaks", "name", "channel_id")
     op.create_table(
         "outbox",
+        sa.Column("station", sa.Text, primary_key=True),
         sa.Column("sequence", sa.Integer, primary_key=True),
         sa.Column("id", sa.Text, nullable=False),
         sa.Column("topic", sa.Text, nullable=False),
-        sa.Column("payload", sa.Text, nullable=False),
-        sqlite_autoincrement=True,
+        sa.Column("payload", sa.Text),
     )
 
 
