@@ -1,0 +1,99 @@
+"""Putting a backup in the place of a database."""
+
+import sqlite3
+import tempfile
+from collections.abc import Mapping
+from contextlib import closing, suppress
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+
+from acqd.errors import AcqdError, InputError
+from acqd.store import snapshot, station_lock
+from acqd.store.database import WAIT_S
+from acqd.store.errors import StoreError
+from acqd.store.writer_lock import WriterLock
+
+# Run ids and event sequences are published, so they must never be used twice. When the database
+# that knew the last ones is gone, they leap by more than a station can have used since the backup.
+MOST_PER_S = {"runs": 1, "outbox": 100}
+LEAST_AGE_S = 86_400  # for a clock that is behind
+
+# The database moves first: SQLite discards a log that has no database, but not the reverse.
+_PARTS = ("", "-wal", "-shm", "-journal")
+
+
+@dataclass(frozen=True)
+class Restored:
+    replaced: Path | None  # where the earlier database now lies
+    next_run: int
+    next_sequence: int
+
+
+def restore(backup: Path, database: Path) -> Restored:
+    """Replace `database` by a verified copy of `backup`. Nothing is deleted."""
+    database = database.resolve()
+    if backup.resolve() == database:
+        raise InputError(f"{backup}: this is the database itself; name a backup")
+    if not database.parent.is_dir():
+        raise InputError(f"{database}: the folder {database.parent} does not exist")
+    partial = database.with_name(f".{database.name}.restoring")
+    if station_lock.is_held(database) or station_lock.is_replaying(database):
+        raise StoreError(f"{database}: a daemon or replay is using it; stop that first")
+    with station_lock.held(database), WriterLock(database).held(WAIT_S):
+        try:
+            for lock in ("station", "lock", "queue"):
+                snapshot.hand_over(Path(f"{database}-{lock}"), database.parent)
+            partial.unlink(missing_ok=True)
+            snapshot.copy_verified(backup, partial, reserve_bytes=0)
+            counters = _advance_counters(partial, database)
+            snapshot.hand_over(partial, database.parent)
+            snapshot.flush(partial)
+            replaced = _set_aside(database)
+            partial.rename(database)
+            snapshot.flush(database.parent)
+        except (OSError, sqlite3.Error) as error:
+            raise StoreError(f"{database}: cannot restore it: {error}") from error
+        finally:
+            partial.unlink(missing_ok=True)
+    return Restored(replaced, counters["runs"] + 1, counters["outbox"] + 1)
+
+
+def _advance_counters(copy: Path, database: Path) -> Mapping[str, int]:
+    with closing(sqlite3.connect(copy)) as restored, restored:
+        own = _counters(restored)
+        age_s = _age_s(restored)
+        counters = {name: own[name] + age_s * rate for name, rate in MOST_PER_S.items()}
+        with suppress(AcqdError), snapshot.reading(database) as current:  # or it is past reading
+            used = _counters(current)
+            floor = own if snapshot.continues(current, restored) else counters
+            counters = {name: max(floor[name], used[name]) for name in counters}
+        for name, value in counters.items():
+            restored.execute("DELETE FROM sqlite_sequence WHERE name = ?", [name])
+            restored.execute("INSERT INTO sqlite_sequence VALUES (?, ?)", [name, value])
+    return counters
+
+
+def _counters(connection: sqlite3.Connection) -> dict[str, int]:
+    stored = dict(connection.execute("SELECT name, seq FROM sqlite_sequence"))
+    return {name: stored.get(name, 0) for name in MOST_PER_S}
+
+
+def _age_s(connection: sqlite3.Connection) -> int:
+    query = "SELECT (julianday('now') - julianday(max(started))) * 86400 FROM runs"
+    return max(int(connection.execute(query).fetchone()[0] or 0), LEAST_AGE_S)
+
+
+def _set_aside(database: Path) -> Path | None:
+    """Move the database and its log into a new folder, where they still belong together."""
+    parts = [part for ending in _PARTS if (part := Path(f"{database}{ending}")).exists()]
+    if not parts:
+        return None
+    prefix = f"replaced-{datetime.now(UTC):%Y%m%dT%H%M%SZ}-"
+    folder = Path(tempfile.mkdtemp(prefix=prefix, dir=database.parent))
+    snapshot.hand_over(folder, database.parent)
+    for part in parts:
+        part.rename(folder / part.name)
+    snapshot.flush(folder)
+    snapshot.flush(database.parent)
+    return folder / database.name
