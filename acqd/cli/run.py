@@ -16,7 +16,8 @@ def run(
 ) -> None:
     """Acquire from a station's instruments, detect peaks, store and publish them.
 
-    It ends on SIGTERM or Ctrl-C, or when no instrument has a further run to give.
+    It ends on SIGTERM or Ctrl-C, or when no instrument has a further run to give. SIGHUP reads
+    methods and sequences again, for the next run.
 
     Example: acqd run --config station.toml
     """

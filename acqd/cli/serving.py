@@ -14,8 +14,8 @@ from acqd.station.address import Address
 
 if TYPE_CHECKING:
     from acqd.station.config import StationConfig
-    from acqd.station.daemon import Outcome
     from acqd.station.feed import Listener, Message
+    from acqd.station.outcome import Outcome
 
 SpeedOption = Annotated[str, typer.Option("--speed", metavar="N|max", help="Times real time.")]
 
@@ -64,6 +64,10 @@ async def _serve(config: "StationConfig", listener: "Listener | None") -> "Outco
     station = Station(config)
     for number in (signal.SIGTERM, signal.SIGINT):
         asyncio.get_running_loop().add_signal_handler(number, station.stop)
+    # Without a file to read, a hang-up can only mean that the terminal has gone.
+    hang_up = station.reload if config.file else station.stop
+    if config.file or signal.getsignal(signal.SIGHUP) is not signal.SIG_IGN:  # as under nohup
+        asyncio.get_running_loop().add_signal_handler(signal.SIGHUP, hang_up)
 
     def show(message: "Message") -> None:
         try:

@@ -22,7 +22,7 @@ class Command(StrEnum):
     STOP_AFTER_RUN = "stop-after-run"
 
 
-class NotRunning(AcqdError):  # noqa: N818 (it reads as the state that it is)
+class NotRunning(AcqdError):
     """No daemon runs on the database."""
 
 
@@ -36,7 +36,9 @@ def ask(database_path: Path, command: str, instrument: str | None = None) -> dic
     try:
         line = _exchange(path, json.dumps({"command": command, "instrument": instrument}))
     except PermissionError as error:
-        raise AcqdError(f"{path}: permission denied; be the daemon's user or in its group") from error
+        raise AcqdError(
+            f"{path}: permission denied; be the daemon's user or in its group"
+        ) from error
     except OSError as error:
         if not station_lock.is_held(database_path):
             raise NotRunning(f"{database_path}: no daemon runs on this database") from error

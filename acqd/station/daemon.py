@@ -2,54 +2,92 @@
 
 import asyncio
 import logging
+from collections.abc import Callable, Coroutine, Mapping
 from contextlib import ExitStack, suppress
-from dataclasses import dataclass
+from functools import partial
+from typing import Any, TypeAlias
 
-from acqd.errors import AcqdError
+from acqd.errors import InputError
+from acqd.station import control_server, recovery, reloading, watchdog
 from acqd.station.acquisition import Acquisition
-from acqd.station.announcer import Alarm, Announcer, now_text
+from acqd.station.announcer import STATION, Alarm, Announcer, now_text
 from acqd.station.config import StationConfig
+from acqd.station.control import Command
 from acqd.station.feed import Feed, Kind, Message
+from acqd.station.health import standing, station_health
+from acqd.station.notify import Notifier
+from acqd.station.operation import Operation
+from acqd.station.outcome import Outcome, faults_of
 from acqd.station.publisher import Publisher
 from acqd.station.writer import Writer
-from acqd.store import outbox
+from acqd.store import outbox, station_lock
 from acqd.store.database import Database
+from acqd.store.errors import StoreError
 
 log = logging.getLogger(__name__)
 
 STOP_LIMIT_S = 10.0  # for storing and delivering the rest; systemd kills after 90 s
 LOCK_WAIT_S = 2.0  # of one attempt to write; a longer stall is reported, and tried again
 STATUS_INTERVAL_S = 60.0  # so that the age of the retained status shows a hung station
+RECOVERY_WAIT_S = 5.0  # cut runs end before new ones start, unless that delays acquisition more
 
-
-@dataclass(frozen=True)
-class Outcome:
-    stopped: bool  # by a signal, rather than by running out of runs
-    undelivered: int  # events left in the outbox
-    faults: list[str]  # work that was left undone
-
-    def check(self) -> None:
-        if self.faults:
-            raise AcqdError("\n".join(self.faults))
+_Service: TypeAlias = Callable[[], Coroutine[Any, Any, None]]  # works until it is cancelled
 
 
 class Station:
-    """Listen to `feed`, then await `run` once."""
+    """Listen to `feed`, then await `run` once. Call the other methods on its event loop.
+
+    A control takes an instrument's name, or None for all, and raises InputError for an unknown one.
+    """
 
     def __init__(self, config: StationConfig) -> None:
         self.feed = Feed()
         self.acquisitions: list[Acquisition] = []
+        self._operations: list[Operation] = []
         self._config = config
-        self._writer: Writer | None = None
+        self._is_replay = recovery.is_a_replay(config)
+        self._notifier = Notifier(wanted=not self._is_replay)
+        self._announcer: Announcer | None = None
+        self._publisher: Publisher | None = None
         self._acquiring: list[asyncio.Task[None]] = []
         self._deadline: asyncio.Timeout | None = None
+        self._reload_due = asyncio.Event()
         self._stopped = self._stored = False
+
+    def pause(self, instrument: str | None = None) -> None:
+        for each in self._chosen(instrument):
+            each.pause()
+
+    def resume(self, instrument: str | None = None) -> None:
+        for each in self._chosen(instrument):
+            each.resume()
+
+    def stop_after_run(self, instrument: str | None = None) -> None:
+        """The station stays up, since systemd would answer an exit with a new start."""
+        for each in self._chosen(instrument):
+            each.stop_after_run()
+
+    def reload(self) -> None:
+        """Have the station file read again. The reload alarm tells if it is refused."""
+        self._reload_due.set()
+
+    def status(self) -> dict[str, Any]:
+        announcer = self._announcer
+        return {
+            "schema": outbox.SCHEMA,
+            "state": "online",
+            "time": now_text(),
+            "broker_connected": self._publisher and self._publisher.connected,
+            "alarms": dict(announcer.alarms) if announcer else {},
+            "instruments": {each.name: each.status() for each in self._operations},
+        }
 
     def stop(self) -> None:
         """End the open runs as interrupted. `run` returns when they are stored and delivered."""
         if self._stopped:
             return
         log.info("stopping")
+        self._notifier.stopping()
         self._stopped = True
         for task in self._acquiring:
             task.cancel()
@@ -58,39 +96,75 @@ class Station:
 
     async def run(self) -> Outcome:
         config = self._config
+        # Asked before opening, which might migrate the database under the other daemon.
+        if not self._is_replay and station_lock.is_held(config.database):
+            raise StoreError(f"{config.database}: {station_lock.TAKEN}")
         with Database(config.database, wait_s=LOCK_WAIT_S) as database, ExitStack() as stack:
-            outbox_name = config.name if config.broker else None
-            self._writer = writer = Writer(database, self.feed, outbox_name, self._tell_status)
-            publisher = None
-            if config.broker:
-                publisher = Publisher(config.broker, config.name, database, writer)
-                stack.enter_context(self.feed.listening(publisher.hear))
-            for instrument in config.instruments:
-                announcer = Announcer(instrument.name, writer, self.feed, self._tell_status)
-                self.acquisitions.append(
-                    Acquisition(instrument, announcer, self._tell_status, config.publish_signal)
-                )
-            with database.read() as connection:
-                for acquisition in self.acquisitions:
-                    acquisition.versions.resume(connection)
+            cut = recovery.claim(config, database, stack)
+            announcer = self._assemble(database, stack)
+            services = self._services(database, announcer, stack)
+            recover = partial(recovery.recover, cut, database, announcer, not self._is_replay)
             log.info("station %s stores in %s", config.name, database.path)
+            self._notifier.ready()
             with suppress(TimeoutError):
-                async with asyncio.timeout(None) as self._deadline:
-                    try:
-                        await self._work(writer, publisher)
-                    finally:
-                        self._deadline = None
-            return self._outcome(database, writer)
+                async with asyncio.timeout(STOP_LIMIT_S if self._stopped else None) as deadline:
+                    self._deadline = deadline
+                    stack.callback(setattr, self, "_deadline", None)
+                    await self._work(announcer.writer, services, recover)
+            return self._outcome(database, announcer.writer)
 
-    async def _work(self, writer: Writer, publisher: Publisher | None) -> None:
-        async with asyncio.TaskGroup() as services:
-            services.create_task(writer.work())
-            heartbeat = services.create_task(self._beat())
-            publishing = publisher and services.create_task(publisher.work())
+    def _assemble(self, database: Database, stack: ExitStack) -> Announcer:
+        config, tell = self._config, self._tell_status
+        writer = Writer(database, self.feed, config.broker and config.name, self._note_database)
+        self._announcer = announcer = Announcer(STATION, writer, self.feed, tell)
+        if config.broker:
+            self._publisher = Publisher(config.broker, config.name, database, writer, announcer)
+            stack.enter_context(self.feed.listening(self._publisher.hear))
+        for instrument in config.instruments:
+            voice = Announcer(instrument.name, writer, self.feed, tell)
+            self.acquisitions.append(Acquisition(instrument, voice, tell, config.publish_signal))
+        self._operations = [Operation(each, tell) for each in self.acquisitions]
+        with database.read() as connection:
+            for acquisition in self.acquisitions:
+                acquisition.versions.resume(connection)
+            if not self._is_replay:
+                for voice in (announcer, *(each.announcer for each in self.acquisitions)):
+                    standing.restore(connection, voice)
+        for settled_by_a_start in (Alarm.RELOAD, Alarm.DATABASE, Alarm.STORAGE):
+            announcer.clear(settled_by_a_start)
+        return announcer
+
+    def _services(
+        self, database: Database, announcer: Announcer, stack: ExitStack
+    ) -> list[_Service]:
+        if self._is_replay:
+            return [self._beat]
+        services: list[_Service] = [
+            self._beat,
+            partial(self._reload_on_request, announcer),
+            partial(station_health.watch, self._config, database, announcer),
+            partial(watchdog.keep_fed, self._notifier, announcer.writer, self.acquisitions),
+        ]
+        if listener := control_server.listen(database.path, stack):
+            services.append(partial(control_server.answer, listener, self._obey))
+        return services
+
+    async def _work(self, writer: Writer, services: list[_Service], recover: _Service) -> None:
+        publisher = self._publisher
+        async with asyncio.TaskGroup() as tasks:
+            tasks.create_task(writer.work())
+            serving = [tasks.create_task(_contained(service)) for service in services]
+            publishing = publisher and tasks.create_task(publisher.work())
+            recovering = tasks.create_task(recover())
+            await asyncio.wait([recovering], timeout=None if self._is_replay else RECOVERY_WAIT_S)
             await self._acquire()
+            if not self._stopped:
+                self._notifier.stopping()
+            await recovering
             await writer.flush()
             self._stored = True
-            heartbeat.cancel()
+            for task in serving:
+                task.cancel()
             if publisher and publishing:
                 publisher.close()
                 await publishing
@@ -99,35 +173,57 @@ class Station:
     async def _acquire(self) -> None:
         async with asyncio.TaskGroup() as tasks:
             if not self._stopped:
-                self._acquiring = [tasks.create_task(a.acquire(tasks)) for a in self.acquisitions]
+                self._acquiring = [tasks.create_task(each.work(tasks)) for each in self._operations]
 
     async def _beat(self) -> None:
         while True:
             self._tell_status()
             await asyncio.sleep(STATUS_INTERVAL_S)
 
-    def _tell_status(self) -> None:
-        status = {
-            "schema": outbox.SCHEMA,
-            "state": "online",
-            "time": now_text(),
-            "database_error": self._writer and self._writer.problem,
-            "instruments": {
-                each.instrument.name: {"phase": each.phase, "alarms": dict(each.announcer.alarms)}
-                for each in self.acquisitions
-            },
+    async def _reload_on_request(self, announcer: Announcer) -> None:
+        while await self._reload_due.wait() and not self._stopped:
+            self._reload_due.clear()
+            self._notifier.reloading()
+            await reloading.reload(self._config, self.acquisitions, announcer)
+            if not self._stopped:
+                self._notifier.ready()
+
+    def _obey(self, command: Command, instrument: str | None) -> Mapping[str, Any]:
+        controls = {
+            Command.PAUSE: self.pause,
+            Command.RESUME: self.resume,
+            Command.STOP_AFTER_RUN: self.stop_after_run,
         }
+        controls.get(command, self._chosen)(instrument)
+        return self.status()
+
+    def _chosen(self, name: str | None) -> list[Operation]:
+        chosen = [each for each in self._operations if name in (None, each.name)]
+        if name is not None and not chosen:
+            names = ", ".join(each.name for each in self._config.instruments)
+            raise InputError(f"there is no instrument {name!r}; the station has {names}")
+        return chosen
+
+    def _note_database(self) -> None:
+        """The journal and the status have the alarm at once; its event waits with the rest."""
+        assert self._announcer is not None
+        announcer, writer = self._announcer, self._announcer.writer
+        if writer.problem:
+            announcer.fail(Alarm.DATABASE, f"{writer.problem}; points wait in memory")
+            return
+        announcer.clear(Alarm.DATABASE)
+        if lost := writer.waiting_runs.lost:
+            writer.waiting_runs.lost = 0
+            announcer.fail(Alarm.STORAGE, f"{lost} runs were lost while nothing could be stored")
+            announcer.clear(Alarm.STORAGE)
+
+    def _tell_status(self) -> None:
+        status = self.status()
         self.feed.emit(Message(None, Kind.STATUS, status))
+        self._notifier.status(status)
 
     def _outcome(self, database: Database, writer: Writer) -> Outcome:
-        # An instrument that is away when the station is stopped was still being waited for.
-        serious = {Alarm.STORAGE} if self._stopped else {Alarm.STORAGE, Alarm.INSTRUMENT}
-        faults = [
-            f"{each.instrument.name}: {message}"
-            for each in self.acquisitions
-            for alarm, message in each.announcer.alarms.items()
-            if alarm in serious
-        ]
+        faults = faults_of(self.acquisitions, self._stopped)
         if not self._stored:
             cause = writer.problem or f"{STOP_LIMIT_S:g} s were not enough"
             faults.append(f"stopped before everything was stored: {cause}")
@@ -136,3 +232,10 @@ class Station:
         if undelivered:
             log.info("%d events wait in the outbox for the next start with a broker", undelivered)
         return Outcome(self._stopped, undelivered, faults)
+
+
+async def _contained(service: _Service) -> None:
+    try:
+        await service()
+    except Exception:
+        log.exception("a service of the daemon failed; acquisition goes on without it")

@@ -14,6 +14,8 @@ from acqd.station.method_versions import MethodVersions
 from acqd.station.run_record import RunRecord
 from acqd.station.signal_view import thin
 from acqd.station.waiting import until_tick_s, wait_at_most
+from acqd.station.writer import Transaction
+from acqd.store import channels as stored_channels
 
 log = logging.getLogger(__name__)
 
@@ -54,6 +56,9 @@ class LiveRun:
             for c in channels
         }
         self._announcer = announcer
+        self._writer = announcer.writer
+        self._tasks: list[asyncio.Task[None]] = []
+        self._submitted = self._dropped = False
         self._can_wait = instrument.source.can_wait
         self._unrecorded = self.readers()
         self._undetected = self.readers()
@@ -85,6 +90,8 @@ class LiveRun:
 
     def end(self, complete: bool) -> None:
         self._complete, self._ended = complete, True
+        if self._writer.problem and not (self._submitted or self._can_wait):
+            self._wait_or_drop()
         self._detect_now.set()
         self._record_now.set()
 
@@ -92,16 +99,31 @@ class LiveRun:
         """Record and detect until all is stored. `turn` is set once the run before is."""
         try:
             async with asyncio.TaskGroup() as tasks:
-                tasks.create_task(self._record(turn))
-                tasks.create_task(self._detect())
+                if self._dropped:
+                    return
+                work = [self._record(turn), self._detect()]
                 if show_signal:
-                    tasks.create_task(self._show_signal(self.readers()))
+                    work.append(self._show_signal(self.readers()))
+                self._tasks = [tasks.create_task(each) for each in work]
         except* Exception as errors:
             log.exception("%s: a run could not be stored", self._announcer.instrument)
             self._announcer.fail(Alarm.STORAGE, f"a run is not stored: {errors.exceptions[0]!r}")
         finally:
+            self._writer.waiting_runs.release(self)
+            self._tasks.clear()  # a cancelled task's traceback would keep the buffers alive
             self.done.set()
             self._room.set()
+
+    def _wait_or_drop(self) -> None:
+        points = sum(min(ring.written, ring.capacity) for ring in self.rings.values())
+        if self._writer.waiting_runs.admit(self, len(self.rings), points):
+            return
+        self._dropped = True
+        for task in self._tasks:
+            task.cancel()
+        message = "a run is lost: the database takes nothing, and the memory for waiting is full"
+        log.error("%s: %s", self._announcer.instrument, message)
+        self._announcer.fail(Alarm.STORAGE, message)
 
     async def _make_room(self, channel: str, count: int) -> None:
         readers = (self._unrecorded[channel], self._undetected[channel])
@@ -117,9 +139,14 @@ class LiveRun:
         return {name: reader.read() for name, reader in readers.items()}
 
     async def _record(self, turn: asyncio.Event) -> None:
+        await self._writer.working.wait()
         # Events keep their order across runs, unless that would keep points from the disk.
         await wait_at_most(turn, None if self._can_wait else COMMIT_INTERVAL_S)
+        await self._writer.working.wait()  # until here the writer holds nothing of this run
+        self._submitted = True
         await self.record.open()
+        if self._instrument.channel_methods:
+            await self._writer.submit(self._store_channel_methods)
         self.opened.set()
         last = False
         while not last:
@@ -132,6 +159,15 @@ class LiveRun:
         if self._complete and self.record.id is not None:
             await self._versions.learn(self.record.id, self._instrument, self._detections)
 
+    def _store_channel_methods(self, writing: Transaction) -> None:
+        """Ahead of the results, since a run that is cut short is integrated with them."""
+        assert self.record.id is not None
+        for channel in stored_channels.of_run(writing.connection, self.record.id):
+            if method := self._instrument.channel_methods.get(channel.name):
+                stored_channels.set_integration(
+                    writing.connection, channel.id, noise=None, method_toml=method.to_toml()
+                )
+
     async def _detect(self) -> None:
         if self._can_wait:
             await self.opened.wait()  # so that every trigger can name its run
@@ -143,7 +179,8 @@ class LiveRun:
                 await asyncio.sleep(until_tick_s(DETECT_INTERVAL_S))
             self._detect_now.clear()
             last = self._ended
-            found = await asyncio.to_thread(self._advance, self._read(self._undetected), last)
+            with self._writer.progress.expected(f"the detector of {self._instrument.name}"):
+                found = await asyncio.to_thread(self._advance, self._read(self._undetected), last)
             for channel, event in found:
                 self._pass_on(channel, event)
             for channel, detection in self._detections.items():

@@ -4,6 +4,8 @@ import logging
 import os
 import socket
 import time
+from collections.abc import Mapping
+from typing import Any
 
 log = logging.getLogger(__name__)
 
@@ -37,10 +39,16 @@ class Notifier:
     def feed(self) -> None:
         self._send("WATCHDOG=1")
 
-    def status(self, text: str) -> None:
+    def status(self, status: Mapping[str, Any]) -> None:
+        """Sum up the station's status in the line that `systemctl status` shows."""
+        instruments = status["instruments"]
+        parts = [f"{name}: {_doing(each)}" for name, each in instruments.items()]
+        if alarms := sum(len(each["alarms"]) for each in (status, *instruments.values())):
+            parts.append(f"alarms: {alarms}")
+        text = ", ".join(parts)
         if text != self._status:
             self._status = text
-            self._send("STATUS=" + " ".join(text.split()))
+            self._send(f"STATUS={text}")
 
     def _send(self, message: str) -> None:
         if not self._address:
@@ -54,3 +62,8 @@ class Notifier:
             self._has_failed = True
         else:
             self._has_failed = False
+
+
+def _doing(instrument: Mapping[str, Any]) -> str:
+    phase, state = instrument["phase"] or "closed", instrument["state"]
+    return phase if state == "active" else f"{phase} ({state})"

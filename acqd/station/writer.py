@@ -2,7 +2,6 @@
 
 import asyncio
 import json
-import logging
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass, field
@@ -11,12 +10,13 @@ from typing import Any, TypeAlias, TypeVar
 from sqlalchemy import Connection
 
 from acqd.station.feed import Feed, Message
+from acqd.station.progress import Progress
+from acqd.station.waiting_runs import WaitingRuns
 from acqd.store import outbox
 from acqd.store.database import Database
 from acqd.store.errors import StoreError
 
-log = logging.getLogger(__name__)
-
+THREAD = "the database writer"
 RETRY_S = 0.5  # a full disk fails at once, and must not be asked in a tight loop
 
 
@@ -47,6 +47,10 @@ class Writer:
         self, database: Database, feed: Feed, station: str | None, on_change: Callable[[], None]
     ) -> None:
         self.problem: str | None = None  # why nothing can be stored at present
+        self.working = asyncio.Event()  # set while there is no problem
+        self.working.set()
+        self.progress = Progress()  # of its own thread, and of those that feed it
+        self.waiting_runs = WaitingRuns()
         self._database = database
         self._feed = feed
         self._station = station
@@ -104,7 +108,8 @@ class Writer:
     ) -> tuple[list[Any], list[Message]]:
         while True:
             try:
-                stored = await asyncio.wrap_future(thread.submit(self._commit, jobs))
+                with self.progress.expected(THREAD):
+                    stored = await asyncio.wrap_future(thread.submit(self._commit, jobs))
             except StoreError as error:
                 self._note(str(error))
                 await asyncio.sleep(RETRY_S)
@@ -119,6 +124,9 @@ class Writer:
 
     def _note(self, problem: str | None) -> None:
         if problem != self.problem:
-            log.warning(f"{problem}; trying again" if problem else "the database works again")
             self.problem = problem
+            if problem:
+                self.working.clear()
+            else:
+                self.working.set()
             self._on_change()

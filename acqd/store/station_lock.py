@@ -14,6 +14,7 @@ from acqd.store.errors import StoreError
 
 PATIENCE_S = 0.5  # whoever only asks whether a lock is held has it for an instant
 POLL_S = 0.01
+TAKEN = "another acqd daemon runs on this database; stop it, or name another database"
 
 
 def is_held(database: Path) -> bool:
@@ -28,8 +29,7 @@ def is_replaying(database: Path) -> bool:
 @contextmanager
 def held(database: Path) -> Iterator[None]:
     """Be the database's daemon."""
-    refusal = f"{database}: another acqd daemon runs on this database; stop it, or name another"
-    with _locked(_path(database, "station"), fcntl.LOCK_EX, refusal):
+    with _locked(_path(database, "station"), fcntl.LOCK_EX, f"{database}: {TAKEN}"):
         yield
 
 

@@ -1,15 +1,18 @@
 import asyncio
+import gc
 import re
 import sqlite3
 import threading
+import weakref
 from contextlib import closing
+from functools import partial
 
 import numpy as np
 import pytest
 
 from acqd import Detector
 from acqd.instrument import Gap, LinkError
-from acqd.station import acquisition, daemon, live_run, replaying
+from acqd.station import acquisition, daemon, live_run, replaying, waiting_runs
 from acqd.station.config import Instrument, StationConfig
 from acqd.store import peaks
 from acqd_simulators.bench import simulated_gc
@@ -131,7 +134,7 @@ async def test_a_locked_database_is_waited_out_while_acquisition_goes_on(db):
         other.execute("BEGIN IMMEDIATE")
 
     async def noticed():
-        await until(lambda: station.payloads("status")[-1]["database_error"])
+        await until(lambda: "database" in station.payloads("status")[-1]["alarms"])
 
     async def unlock():
         other.execute("ROLLBACK")
@@ -141,7 +144,7 @@ async def test_a_locked_database_is_waited_out_while_acquisition_goes_on(db):
     with other_program(db) as other:
         outcome = await station.run()
     assert (stored_runs(db)[0][0].run.points, outcome.faults) == (200, [])
-    assert station.payloads("status")[-1]["database_error"] is None
+    assert "database" not in station.payloads("status")[-1]["alarms"]
 
 
 async def test_a_stop_is_bounded_and_honest_when_the_database_stays_locked(db, monkeypatch):
@@ -168,3 +171,34 @@ async def test_a_file_name_that_is_not_utf8_costs_no_run(db):
 
     [(stored, _)] = stored_runs(db)
     assert (outcome.faults, stored.run.points, stored.run.source) == ([], 100, r"caf\udce9.csv")
+
+
+async def test_runs_that_wait_for_the_database_are_bounded_and_the_lost_counted(db, monkeypatch):
+    room = 3 * (waiting_runs.CHANNEL_BYTES + 100 * waiting_runs.POINT_BYTES)
+    monkeypatch.setattr(waiting_runs, "LIMIT_BYTES", room)
+
+    async def lock():
+        await until(lambda: station.payloads("run"))
+        other.execute("BEGIN IMMEDIATE")
+
+    async def noticed():
+        await until(lambda: "database" in station.status()["alarms"])
+
+    async def unlock():
+        await until(lambda: gc.collect() >= 0 and len(alive) <= 6)
+        other.execute("ROLLBACK")
+        await until(lambda: "database" not in station.status()["alarms"])
+
+    def watched(self, *arguments):
+        alive.add(self)
+        make(self, *arguments)
+
+    alive, make = weakref.WeakSet(), live_run.LiveRun.__init__
+    monkeypatch.setattr(live_run.LiveRun, "__init__", watched)
+    waiting = [[noise(0, 100), partial(asyncio.sleep, 0)] for _ in range(20)]
+    scripts = [[lock, noise(0, 100), noticed], *waiting, [noise(0, 100), unlock]]
+    station = station_of(db, gc=Scripted(*scripts))
+    with other_program(db) as other:
+        await station.run()
+    assert [run.run.points for run, _ in stored_runs(db)] == [100] * 5
+    assert any("17 runs were lost" in alarm["message"] for alarm in station.payloads("alarm"))

@@ -1,0 +1,123 @@
+"""Runs that a crash or a power cut left open: integrated, marked as interrupted and announced."""
+
+import asyncio
+import logging
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
+from datetime import timedelta
+from functools import partial
+from typing import NamedTuple
+
+from acqd.dsp.ring_buffer import Block
+from acqd.instrument import Channel
+from acqd.integration.method import Method
+from acqd.playback import FALLBACK_RATE_HZ
+from acqd.station import replaying
+from acqd.station.announcer import Alarm, Announcer
+from acqd.station.config import StationConfig
+from acqd.station.detection import Detection
+from acqd.station.feed import Kind
+from acqd.station.run_ending import store_end
+from acqd.station.writer import Transaction
+from acqd.store import channels, peaks, recordings, runs, station_lock
+from acqd.store.database import Database
+
+log = logging.getLogger(__name__)
+
+
+class Cut(NamedTuple):
+    run: runs.Run
+    station: str | None  # the name to publish its end under; None keeps it out of the outbox
+
+
+def claim(config: StationConfig, database: Database, stack: ExitStack) -> list[Cut]:
+    """Take this process's locks until `stack` ends, and find the runs whose process is gone."""
+    path, is_replay = database.path, is_a_replay(config)
+    if not is_replay:
+        stack.enter_context(station_lock.held(path))
+    # Runs first, locks second: the other way round, a process could start in between.
+    with database.read() as connection:
+        running = runs.listing(connection, state=runs.State.RUNNING)
+    cut = []
+    if not (is_replay and station_lock.is_held(path)):
+        name = station_lock.noted_name(path) if is_replay else config.broker and config.name
+        cut += [Cut(run, name) for run in running if run.instrument != replaying.NAME]
+    if not station_lock.is_replaying(path):
+        name = config.broker and replaying.NAME
+        cut += [Cut(run, name) for run in running if run.instrument == replaying.NAME]
+    if any(each.name == replaying.NAME for each in config.instruments):
+        stack.enter_context(station_lock.replaying(path))
+    if not is_replay:
+        try:
+            station_lock.note_name(path, config.broker and config.name)
+        except OSError as error:
+            log.warning("%s: cannot note the station's name: %s", path, error)
+    return cut
+
+
+def is_a_replay(config: StationConfig) -> bool:
+    return config.file is None and [each.name for each in config.instruments] == [replaying.NAME]
+
+
+async def recover(cut: Sequence[Cut], database: Database, announcer: Announcer, show: bool) -> None:
+    """End each run. Without `show` its events reach the outbox only, and not the feed."""
+    for each in cut:
+        run = each.run
+        try:
+            found = await asyncio.to_thread(_integrate, database, run.id)
+            voice = announcer.on_behalf_of(run.instrument)
+            if await announcer.writer.submit(partial(_end, each, found, voice, show)):
+                log.warning(
+                    "%s: run %d (%s) was cut short; it is stored as interrupted with %d points",
+                    *(run.instrument, run.id, run.name, run.points),
+                )
+        except Exception as error:  # one damaged run must not keep the station from starting
+            message = f"run {run.id} was cut short, and cannot be ended: {error}"
+            log.error("%s", message)  # of every run; the alarm names only the first
+            announcer.fail(Alarm.STORAGE, message, run.id)
+
+
+class _Found(NamedTuple):
+    channels: Mapping[str, channels.StoredChannel]
+    detections: Mapping[str, Detection]
+    length_s: float
+
+
+def _integrate(database: Database, run_id: int) -> _Found:
+    with database.read() as connection:
+        stored = recordings.load(connection, run_id)
+    detections = {}
+    for trace in stored.recording.traces:
+        facts, monitor = stored.channels[trace.channel], stored.monitors[trace.channel]
+        rate_hz = facts.rate_hz or FALLBACK_RATE_HZ
+        detections[facts.name] = detection = Detection(
+            Channel(facts.name, facts.unit, rate_hz, facts.lsb, facts.clip_level),
+            _method(facts, stored.method_toml),
+            Block(monitor.time_s, monitor.signal, 0),
+            stored.run.type,
+        )
+        detection.advance(Block(trace.time_s, trace.signal, 0), last=True)
+    ends_s = [float(trace.time_s[-1]) for trace in stored.recording.traces if len(trace.time_s)]
+    return _Found(stored.channels, detections, max(ends_s, default=0.0))
+
+
+def _method(channel: channels.StoredChannel, run_toml: str | None) -> Method | None:
+    if channel.method_toml is not None:
+        return Method.from_toml(channel.method_toml)
+    return None if run_toml is None else Method.from_toml(run_toml).for_channel(channel.name)
+
+
+def _end(cut: Cut, found: _Found, voice: Announcer, show: bool, writing: Transaction) -> bool:
+    connection, run = writing.connection, cut.run
+    if runs.get(connection, run.id).state is not runs.State.RUNNING:
+        return False  # its own process, or another that was starting, came first
+    writing = Transaction(connection, cut.station, writing.messages if show else [])
+    for name, detection in found.detections.items():
+        known = {peak.retention_time_s for peak in peaks.load(connection, found.channels[name].id)}
+        for peak in detection.result.peaks if detection.result else ():
+            if peak.retention_time_s not in known:
+                fields = {"channel": name, **peak.to_dict()}
+                writing.announce(voice.event(Kind.PEAK, run.id, fields))
+    ended = run.started + timedelta(seconds=found.length_s)
+    store_end(voice, run.id, runs.State.INTERRUPTED, ended, found.detections, writing)
+    return True
