@@ -7,13 +7,17 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, ConfigDict, Field, StrictBool, StrictInt
+from pydantic import AfterValidator, ConfigDict, Field
 
 from acqd.errors import InputError
-from acqd.instrument import Source, Table
+from acqd.instrument import Source, Table, Valve
 from acqd.integration.method import Method
-from acqd.plugins import driver
-from acqd.station.address import MQTT_PORT, Address
+from acqd.plugins import driver, valve
+from acqd.station.address import Address
+from acqd.station.announcer import STATION
+from acqd.station.broker import MqttSettings, resolve_broker
+from acqd.station.health.settings import HealthSettings
+from acqd.station.sequence.settings import SequenceSettings
 from acqd.validation import Settings, load_toml, validate
 
 # Names become levels of MQTT topics and parts of file names.
@@ -31,6 +35,11 @@ class Instrument:
     run_type: str | None = None
     port: int | None = None
     origin: str | None = None  # the driver or file, kept with each run
+    flush: bool = False  # the run only sweeps the lines, and is no measurement
+    valves: Mapping[str, Valve] = field(default_factory=dict)
+    sequence: SequenceSettings = field(default_factory=SequenceSettings)
+    run_length_s: float | None = None  # where the station file states it
+    hardware: Mapping[str, Any] = field(default_factory=dict)  # the keys that need a restart
 
     def method_for(self, channel: str) -> Method | None:
         if channel in self.channel_methods:
@@ -45,6 +54,8 @@ class StationConfig:
     instruments: Sequence[Instrument]
     broker: Address | None = None
     publish_signal: bool = False
+    health: HealthSettings = field(default_factory=HealthSettings)
+    file: Path | None = None  # read again on SIGHUP
 
 
 def _check_name(name: str) -> str:
@@ -53,25 +64,11 @@ def _check_name(name: str) -> str:
     return name
 
 
-def _check_host(host: str) -> str:
-    try:
-        if Address.parse(str(Address(host))):
-            return host
-    except InputError:
-        pass
-    raise ValueError("it takes a host name or IP address alone; the port has its own key")
-
-
-class _Mqtt(Settings):
-    host: Annotated[str, AfterValidator(_check_host)] = "127.0.0.1"
-    port: StrictInt = Field(MQTT_PORT, ge=1, le=65535)
-    signal: StrictBool = False
-
-
 class _Station(Settings):
     name: Annotated[str, AfterValidator(_check_name)] = "station"
     database: str = Field("acqd.db", min_length=1)
-    mqtt: _Mqtt | None = None
+    mqtt: MqttSettings | None = None
+    health: HealthSettings = HealthSettings()
     instruments: dict[str, dict[str, Any]] = Field(default_factory=dict)
 
 
@@ -82,6 +79,14 @@ class _Instrument(Settings):
 
     driver: str
     method: str | None = None
+    sequence: dict[str, Any] = Field(default_factory=dict)
+    valves: dict[str, dict[str, Any]] = Field(default_factory=dict)
+
+
+class _Valve(Settings):
+    model_config = ConfigDict(extra="allow")
+
+    driver: str
 
 
 def load_config(path: Path) -> StationConfig:
@@ -102,8 +107,10 @@ def load_config(path: Path) -> StationConfig:
         station.name,
         path.parent / station.database,
         instruments,
-        broker=None if mqtt is None else Address(mqtt.host, mqtt.port),
+        broker=None if mqtt is None else resolve_broker(mqtt, path),
         publish_signal=mqtt is not None and mqtt.signal,
+        health=station.health,
+        file=path,
     )
 
 
@@ -111,9 +118,12 @@ def _instrument(name: str, table: Table) -> Instrument:
     place = f"{table.file}: {table.key}"
     if not NAME.fullmatch(name):
         raise InputError(f"{place}: {NAME_RULE}")
+    if name == STATION:
+        raise InputError(f"{place}: this name stands for the whole station; choose another")
     own = validate(_Instrument, table.values, str(table.file), table.key)
-    for key in get_close_matches("method", own.model_extra or {}, 1, MISSPELT):
-        raise InputError(f"{place}.{key} is not a known key; did you mean method?")
+    for known in ("method", "sequence", "valves"):
+        for key in get_close_matches(known, own.model_extra or {}, 1, MISSPELT):
+            raise InputError(f"{place}.{key} is not a known key; did you mean {known}?")
     try:
         make_source = driver(own.driver)
     except InputError as error:
@@ -123,7 +133,34 @@ def _instrument(name: str, table: Table) -> Instrument:
         method = None if own.method is None else _station_method(table.file.parent / own.method)
     except InputError as error:
         raise InputError(f"{place}.method: {error}") from error
-    return Instrument(name, source, method, origin=own.driver)
+    valves = {
+        valve_name: _valve(Table(values, table.file, f"{table.key}.valves.{valve_name}"))
+        for valve_name, values in own.valves.items()
+    }
+    sequence = validate(SequenceSettings, own.sequence, str(table.file), f"{table.key}.sequence")
+    stated_s = table.values.get("run_length_s")
+    length_s = float(stated_s) if isinstance(stated_s, int | float) else None
+    if misfits := dict.fromkeys(sequence.misfits(valves, length_s)):
+        raise InputError("\n".join(f"{place}.sequence.{line}" for line in misfits))
+    return Instrument(
+        name,
+        source,
+        method,
+        origin=own.driver,
+        valves=valves,
+        sequence=sequence,
+        run_length_s=length_s,
+        hardware={k: v for k, v in table.values.items() if k not in ("method", "sequence")},
+    )
+
+
+def _valve(table: Table) -> Valve:
+    own = validate(_Valve, table.values, str(table.file), table.key)
+    try:
+        make_valve = valve(own.driver)
+    except InputError as error:
+        raise InputError(f"{table.file}: {table.key}.driver is {own.driver!r}; {error}") from error
+    return make_valve(Table(own.model_extra or {}, table.file, table.key))
 
 
 def _station_method(path: Path) -> Method:

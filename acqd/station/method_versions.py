@@ -40,7 +40,7 @@ class MethodVersions:
         self, run_id: int, ran: Instrument, detections: Mapping[str, Detection]
     ) -> None:
         """Take note of a complete run. A new version is stored before any run uses it."""
-        if self._origin_toml is None or ran.method is None:
+        if self._origin_toml is None or ran.method is None or ran.flush:
             return
         peaks = {name: each.result.peaks for name, each in detections.items() if each.result}
         method = after_run(ran.method, ran.run_type, peaks)

@@ -5,6 +5,8 @@ from acqd.station.address import Address
 from acqd.station.config import load_config
 
 GC = '[instruments.gc1]\ndriver = "varian-3800"\nlink = "simulator"\n'
+INLET = '[instruments.gc1.valves.inlet]\ndriver = "simulator"\npositions = 4\n'
+SEQUENCE = GC + "run_length_s = 60\n" + INLET + "[instruments.gc1.sequence]\n"
 
 
 @pytest.mark.parametrize(
@@ -20,6 +22,24 @@ GC = '[instruments.gc1]\ndriver = "varian-3800"\nlink = "simulator"\n'
         (GC + 'metod = "m.toml"', ["instruments.gc1.metod", "did you mean method?"]),
         (GC + 'method = "gone.toml"', ["instruments.gc1.method", "gone.toml"]),
         (GC.replace("gc1", '"gc+"'), ["instruments.gc+", "letters, digits"]),
+        (GC.replace("gc1", "station"), ["instruments.station", "whole station"]),
+        (GC + "[instruments.gc1.sequnce]", ["did you mean sequence?"]),
+        (GC + INLET.replace("simulator", "vici"), ["valves.inlet.driver is 'vici'", "valco"]),
+        (SEQUENCE + 'runs = [{type = "are"}]', ["sequence.runs[1].type is 'are'", "'air'"]),
+        (SEQUENCE + 'start = "clock"', ["needs every_s"]),
+        (SEQUENCE + 'start = "clock"\nevery_s = 60', ["sequence.every_s is 60", "exceed"]),
+        (
+            SEQUENCE + 'runs = [{type = "air", port = 1}, {type = "std", port = 2}]',
+            ["differ in port", "selector"],
+        ),
+        (
+            SEQUENCE + 'selector = "inlet"\nruns = [{type = "air", port = 5}]',
+            ["inlet has no position 5; it takes 1, 2, 3 or 4"],
+        ),
+        (
+            SEQUENCE + 'events = [{time_s = 70, valve = "inject", position = "B"}]',
+            ["no valve named 'inject'; use inlet", "70 s is not within the run"],
+        ),
         (
             '[instruments.a]\ndriver = "varian"\n[instruments.b]',
             ["instruments.a.driver is 'varian'", "varian-450", "instruments.b.driver is missing"],
@@ -40,7 +60,7 @@ def test_defaults_and_paths_count_from_the_file(tmp_path):
     (tmp_path / "station.toml").write_text(GC + "[mqtt]")
     config = load_config(tmp_path / "station.toml")
     assert (config.name, config.database) == ("station", tmp_path / "acqd.db")
-    assert config.broker == ("127.0.0.1", 1883)
+    assert (config.broker.host, config.broker.port) == ("127.0.0.1", 1883)
 
 
 @pytest.mark.parametrize("text", ["localhost:1884", "[::1]:1884"])
