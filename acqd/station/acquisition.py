@@ -66,7 +66,7 @@ class Acquisition:
         self._on_change()
 
     def resume(self) -> None:
-        """Undo `pause`, and a `stop_after_run` that is still waiting for its run."""
+        """Undo `pause`, and `stop_after_run`; if that has taken effect, call `acquire` again."""
         self._stopping = False
         self._sequencer.pause(False)
         self._on_change()
@@ -118,6 +118,7 @@ class Acquisition:
                 self._progress.rest()
             for valve in self._sequencer.valves.values():
                 await valve.settle()
+            self._sequencer.release()
             for helper in helpers:
                 helper.cancel()
 

@@ -116,7 +116,7 @@ async def test_a_lost_link_is_opened_again_and_reported_once(db):
     states = [(run.run.state, run.run.points) for run, _ in stored_runs(db)]
     assert states == [("interrupted", 50), ("interrupted", 50), ("complete", 80)]
     assert source.calls == ["open", "close"] * 3
-    assert station.alarms() == [("instrument", "raised"), ("instrument", "cleared")]
+    assert station.alarms() == [("link", "raised"), ("link", "cleared")]
     assert outcome.faults == []
 
 

@@ -188,6 +188,13 @@ async def test_a_gc_that_starts_while_paused_is_recorded_outside_the_list(tmp_pa
     assert labels(bench.db) == [(None, None), ("std", 2)]
 
 
+async def test_a_stopped_instrument_begins_again_with_a_flush(tmp_path):
+    async with running(tmp_path, **LIST, flush_first=True) as bench:
+        await bench.one_run()
+        bench.control.stop_after_run()
+        await until(lambda: bench.control.status()["next"][0]["flush"])
+
+
 async def test_a_run_that_does_not_start_is_an_alarm_until_one_does(tmp_path):
     async with running(tmp_path, start="contact", start_limit_s=0.05) as bench:
         await until(lambda: ("no_start", "raised") in bench.station.alarms())

@@ -18,6 +18,7 @@ from acqd.station.waiting import wait_at_most
 log = logging.getLogger(__name__)
 
 CLOCK_LOOK_S = 0.5  # a step of the wall clock is noticed within this
+COMMITTED_S = 2.0  # a run that the station starts follows its permission within this
 
 
 class Sequencer:
@@ -27,7 +28,7 @@ class Sequencer:
         self, instrument: Instrument, announcer: Announcer, run_id: Callable[[], int | None]
     ) -> None:
         self.settings = settings = instrument.sequence
-        self.paused = False
+        self.paused = self._committed = False
         self.slots = Slots()
         self.valves = {
             name: KeptValve(name, valve, self._report_valves)
@@ -49,7 +50,10 @@ class Sequencer:
         if paused == self.paused:
             return
         self.paused = paused
-        if self.self_starting and self._permitted_s is not None:
+        self._committed = False
+        if self._permitted_s is not None:
+            just_now = time.monotonic() - self._permitted_s < COMMITTED_S
+            self._committed = just_now and not self.self_starting
             self._permitted_s = time.monotonic()
         if paused:
             self._announcer.clear(Alarm.NO_START)
@@ -87,7 +91,7 @@ class Sequencer:
                 await valve.check()
             if await self._await_slot():
                 break
-        self._permitted_s = time.monotonic()
+        self._permitted_s, self._committed = time.monotonic(), False
 
     def begin(self) -> Label:
         """The run has started. Returns what it is known to be."""
@@ -113,6 +117,13 @@ class Sequencer:
         if timetable is not None and (missed := timetable.end()) and complete:
             log.warning("%s: the run ended before its valve event at %g s", self._name, missed[0])
 
+    def release(self) -> None:
+        """The instrument is stopped. If it is resumed, that is a start like the first."""
+        self.rota.flush_due = self.settings.flush_first
+        self._announcer.clear(Alarm.NO_START)
+        for valve in self.valves.values():
+            valve.hold(False)
+
     def check_start(self) -> None:
         limit_s = self.settings.start_limit_s
         if self._permitted_s is None or self.paused:
@@ -128,7 +139,7 @@ class Sequencer:
     @property
     def _standing_by(self) -> bool:
         """A pause comes too late for a run that the station has already told to start."""
-        return self.paused and (self.self_starting or self._permitted_s is None)
+        return self.paused and not (self._committed and self._permitted_s is not None)
 
     def _replan(self) -> None:
         self.slots.forget()
