@@ -32,6 +32,10 @@ def runs(
     with Database(db, create=False) as database, database.read() as connection:
         found = stored_runs.listing(connection, instrument=instrument, last=last)
     every_column = [field.name for field in fields(stored_runs.Run)]
-    print_rows(map(vars, found), form, TABLE_COLUMNS if form is Format.TABLE else every_column)
+    if form is Format.TABLE:
+        rows = [{**vars(run), "flush": "yes" if run.flush else None} for run in found]
+        print_rows(rows, form, TABLE_COLUMNS + ("flush",) * any(run.flush for run in found))
+    else:
+        print_rows(map(vars, found), form, every_column)
     if not found:
         complain(f"{db}: no runs" + (f" of the instrument {instrument}" if instrument else ""))

@@ -30,11 +30,12 @@ def show(
     Example: acqd show 12 --db station.db
     """
     from acqd.integration.results import Peak
-    from acqd.store import channels, peaks, points, runs
+    from acqd.store import alarms, channels, peaks, points, runs
     from acqd.store.database import Database
 
     with Database(db, create=False) as database, database.read() as connection:
         found = runs.find(connection, run)
+        faults = alarms.faults_of(connection, found.id)
         results = [
             _Result(each, points.load_gaps(connection, each.id), peaks.load(connection, each.id))
             for each in channels.of_run(connection, found.id)
@@ -46,12 +47,12 @@ def show(
     ]
     if form is Format.JSON:
         channel_rows = [_channel_row(result) for result in results]
-        print_json({**vars(found), "channels": channel_rows, "peaks": peak_rows})
+        print_json({**vars(found), "faults": faults, "channels": channel_rows, "peaks": peak_rows})
     elif form is Format.CSV:
         rows = ({"run": found.id, **row} for row in peak_rows)
         print_rows(rows, form, ["run", "channel", *Peak._fields])
     else:
-        _print_run(found)
+        _print_run(found, faults)
         for result in results:
             _print_channel(result)
 
@@ -61,8 +62,9 @@ def _channel_row(result: _Result) -> Row:
     return {**facts, "gaps": [gap._asdict() for gap in result.gaps]}
 
 
-def _print_run(run: "Run") -> None:
-    known = {key: value for key, value in vars(run).items() if value is not None}
+def _print_run(run: "Run", faults: dict[str, str]) -> None:
+    facts = {**vars(run), "flush": "yes" if run.flush else None, **faults}
+    known = {key: value for key, value in facts.items() if value is not None}
     width = max(map(len, known))
     for key, value in known.items():
         print(f"{key:<{width}}  {cell(value)}")
@@ -76,6 +78,8 @@ def _print_channel(result: _Result) -> None:
     if channel.noise is not None:
         title += f", noise {channel.noise:.3g} {channel.unit or 'units'}/s"
     print(f"\n{title}")
+    if channel.time_estimated:
+        print("Its times are estimated, and with them its areas: the device has no sample clock.")
     for gap in result.gaps:
         print(f"Points lost from {gap.start_s:.2f} to {gap.end_s:.2f} s: {gap.reason}")
     print_peaks(result.peaks)

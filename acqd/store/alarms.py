@@ -46,7 +46,7 @@ def add_fault(connection: Connection, run_id: int, alarm: str, message: str) -> 
 def faults_of(connection: Connection, run_id: int) -> dict[str, str]:
     """The messages, by the name of the alarm."""
     query = select(faults.c.alarm, faults.c.message).filter_by(run_id=run_id)
-    return {alarm: message for alarm, message in connection.execute(query)}
+    return {row.alarm: row.message for row in connection.execute(query)}
 
 
 def verdicts(connection: Connection, instrument: str, alarm: str, last: int) -> list[Verdict]:

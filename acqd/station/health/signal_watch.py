@@ -8,16 +8,16 @@ from acqd.integration.results import Integration
 from acqd.trace import Array
 
 FEWEST_POINTS = 16  # fewer can be equal by chance
-# A signal that changed at most steps has frozen if it then rests for so long, and so many points.
-LIVELY, FROZEN_S, FROZEN_POINTS = 0.5, 30.0, 100
+NOISY = 0.15  # of its points are turns: two thirds in white noise, next to none on a peak
+FROZEN_S, FROZEN_POINTS = 30.0, 100  # noise never rests for so long, and for so many points
 SATURATED = 0.1  # of a run's points; more than a solvent peak keeps at the limit
 
 
 class SignalWatch:
     def __init__(self, channel: Channel) -> None:
         self._channel = channel
-        self._points = self._changes = self._clipped = 0
-        self._level = self._last_s = 0.0
+        self._points = self._turns = self._clipped = 0
+        self._level = self._last_s = self._direction = 0.0
         self._moved_s, self._moved_point = 0.0, 0  # where the level was first reached
 
     def feed(self, time_s: Array, signal: Array) -> None:
@@ -27,14 +27,17 @@ class SignalWatch:
         if not len(signal):
             return
         before = self._level if self._points else signal.item(0)
-        (changes,) = np.nonzero(signal != np.concatenate(([before], signal[:-1])))
+        steps = signal - np.concatenate(([before], signal[:-1]))
+        (changes,) = np.nonzero(steps)
         if len(changes):
+            directions = np.concatenate(([self._direction], np.sign(steps[changes])))
+            self._turns += int(np.count_nonzero(directions[1:] != directions[:-1]))
+            self._direction = directions.item(-1)
             self._moved_s = time_s.item(changes[-1])
             self._moved_point = self._points + changes.item(-1)
         if limit := self._channel.clip_level:
             at_limit = np.abs(signal) >= abs(limit) * (1 - CLIP_TOLERANCE)
             self._clipped += int(np.count_nonzero(at_limit))
-        self._changes += len(changes)
         self._points += len(signal)
         self._level, self._last_s = signal.item(-1), time_s.item(-1)
 
@@ -43,10 +46,10 @@ class SignalWatch:
         level = f"{self._level:g} {self._channel.unit or ''}".strip()
         if not self._points:
             return f"{name} gave no values"
-        if not self._changes:
+        if not self._turns:
             return f"{name} stayed at {level}" if self._points >= FEWEST_POINTS else None
         frozen = (
-            self._changes > LIVELY * self._moved_point
+            self._turns > NOISY * self._moved_point
             and self._last_s - self._moved_s >= FROZEN_S
             and self._points - self._moved_point >= FROZEN_POINTS
         )

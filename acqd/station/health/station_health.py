@@ -107,15 +107,17 @@ async def _watch_clock(announcer: Announcer) -> None:
 async def _watch_storage(config: StationConfig, database: Database, announcer: Announcer) -> None:
     events = OutboxWatch(config.health, announcer)
     problem = None
-    tidy = config.file is None  # a replay knows nothing of the station's instruments
+    tidy = config.file is None  # only a station file says which instruments have left
     while True:
         try:
             free = await asyncio.to_thread(free_mb, database.path)
             check_disk(free, database.path, config.health, announcer)
             if config.broker:
-                events.check(*await asyncio.to_thread(_waiting, database), time.monotonic())
-            elif config.file:
+                waiting = await asyncio.to_thread(_waiting, database, config.name)
+                events.check(len(waiting), waiting[0] if waiting else None, time.monotonic())
+            else:  # the station file no longer names one
                 announcer.clear(Alarm.OUTBOX)
+                announcer.clear(Alarm.BACKLOG)
             if not tidy:
                 _clear_orphans(await asyncio.to_thread(_standing, database), config, announcer)
                 tidy = True
@@ -127,10 +129,9 @@ async def _watch_storage(config: StationConfig, database: Database, announcer: A
         await asyncio.sleep(STORAGE_INTERVAL_S)
 
 
-def _waiting(database: Database) -> tuple[int, int | None]:
+def _waiting(database: Database, station: str) -> range:
     with database.read() as connection:
-        first = outbox.pending(connection, limit=1)
-        return outbox.backlog(connection), first[0].sequence if first else None
+        return outbox.waiting(connection, station)
 
 
 def _standing(database: Database) -> list[alarms.Standing]:
