@@ -133,17 +133,17 @@ activate() { # RELEASE
     done
     sync -f "$1"
     ln -sfn "releases/${1##*/}" "$opt/next"
-    mv -T "$opt/next" "$opt/current"
+    mv -T "$opt/next" "$opt/current" || return
     services daemon-reload
 }
 
 roll_back() {
     say "Going back to $previous."
     [ -z "$was_running" ] || services stop acqd.service
-    activate "$previous"
+    activate "$previous" || return
     if [ -n "$backup" ] && ! as_acqd "$acqd" runs --db "$database" --last 1 >/dev/null; then
         say "The old version cannot read the database any more; restoring $backup."
-        as_acqd "$acqd" restore "$backup" --config "$station" >&2
+        as_acqd "$acqd" restore "$backup" --config "$station" >&2 || return
     fi
     [ -z "$was_running" ] || services start acqd.service
 }
