@@ -72,14 +72,11 @@ class Station:
         self._reload_due.set()
 
     def status(self) -> dict[str, Any]:
-        announcer = self._announcer
-        return {
-            "schema": outbox.SCHEMA,
-            "state": "online",
-            "time": now_text(),
-            "broker_connected": self._publisher and self._publisher.connected,
-            "alarms": dict(announcer.alarms) if announcer else {},
-            "instruments": {each.name: each.status() for each in self._operations},
+        """The retained status, and what that cannot tell: how the broker is doing."""
+        publisher = self._publisher
+        return self._retained_status() | {
+            "broker_connected": publisher and publisher.connected,
+            "broker_error": publisher and publisher.problem,
         }
 
     def stop(self) -> None:
@@ -217,8 +214,19 @@ class Station:
             announcer.fail(Alarm.STORAGE, f"{lost} runs were lost while nothing could be stored")
             announcer.clear(Alarm.STORAGE)
 
+    def _retained_status(self) -> dict[str, Any]:
+        announcer = self._announcer
+        return {
+            "schema": outbox.SCHEMA,
+            "state": "online",
+            "time": now_text(),
+            "database_error": announcer and announcer.writer.problem,
+            "alarms": dict(announcer.alarms) if announcer else {},
+            "instruments": {each.name: each.status() for each in self._operations},
+        }
+
     def _tell_status(self) -> None:
-        status = self.status()
+        status = self._retained_status()
         self.feed.emit(Message(None, Kind.STATUS, status))
         self._notifier.status(status)
 

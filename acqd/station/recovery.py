@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import math
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from datetime import timedelta
@@ -113,9 +114,9 @@ def _end(cut: Cut, found: _Found, voice: Announcer, show: bool, writing: Transac
         return False  # its own process, or another that was starting, came first
     writing = Transaction(connection, cut.station, writing.messages if show else [])
     for name, detection in found.detections.items():
-        known = {peak.retention_time_s for peak in peaks.load(connection, found.channels[name].id)}
+        known_s = [p.retention_time_s for p in peaks.load(connection, found.channels[name].id)]
         for peak in detection.result.peaks if detection.result else ():
-            if peak.retention_time_s not in known:
+            if not any(math.isclose(peak.retention_time_s, time_s) for time_s in known_s):
                 fields = {"channel": name, **peak.to_dict()}
                 writing.announce(voice.event(Kind.PEAK, run.id, fields))
     ended = run.started + timedelta(seconds=found.length_s)

@@ -28,10 +28,10 @@ async def reload(
                 f"{config.file}: adding or removing an instrument ({', '.join(sorted(changed))}) "
                 "takes a restart"
             )
-        for acquisition in acquisitions:  # first, so that a refusal finds none of them changed
-            adopt(acquisition.instrument, instruments[acquisition.instrument.name])
-        for acquisition in acquisitions:
-            acquisition.reload(instruments[acquisition.instrument.name])
+        # All are checked first, so that a refusal finds none of them changed.
+        adopted = [adopt(a.instrument, instruments[a.instrument.name]) for a in acquisitions]
+        for acquisition, instrument in zip(acquisitions, adopted, strict=True):
+            acquisition.reload(instrument)
     except Exception as error:
         if not isinstance(error, AcqdError):
             log.exception("the reload failed")

@@ -136,6 +136,10 @@ class Database:
                     f"{self.path}: another program held the database for more than "
                     f"{self._wait_s:g} s"
                 ) from error
+            if code == sqlite3.SQLITE_IOERR:  # also when there is no room for the log's index
+                raise StoreError(
+                    f"{self.path}: {error.orig}; is the disk full or failing?"
+                ) from error
             if isinstance(error.orig, sqlite3.OperationalError) or code == sqlite3.SQLITE_CORRUPT:
                 raise StoreError(f"{self.path}: {error.orig}") from error
             raise

@@ -120,8 +120,8 @@ def test_steps_of_the_wall_clock_are_reported_and_leave_the_sample_clock_alone(t
             wait_until(lambda before=before: len(daemon.runs("complete")) > before)
         assert daemon.stop() == 0
     assert_whole(daemon.db)
-    lengths = {run.run.ended - run.run.started for run, _ in stored_runs(daemon.db)[:1]}
-    assert all(0 <= each.total_seconds() <= 30 for each in lengths)
+    lengths = [each.run.ended - each.run.started for each, _ in stored_runs(daemon.db)]
+    assert all(0 <= length.total_seconds() <= 30 for length in lengths)
 
 
 def test_a_second_daemon_is_refused_and_a_replay_leaves_the_first_alone(tmp_path, acqd):

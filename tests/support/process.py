@@ -30,7 +30,7 @@ def query(db, sql):
 
 
 class Daemon:
-    """`acqd run`, ready by the time the `with` block begins. `prelude` is Python that runs first."""
+    """`acqd run`, ready by the time the `with` block begins. `prelude` is code that runs first."""
 
     def __init__(self, config, prelude="", db=None):
         self.db = db or config.parent / "acqd.db"
