@@ -59,7 +59,6 @@ def restore(
         "database": str(database),
         "replaced": done.replaced and str(done.replaced),
         "next_run": done.next_run,
-        "next_sequence": done.next_sequence,
     }
     print_rows([row], form)
 

@@ -2,22 +2,16 @@
 
 import sqlite3
 import tempfile
-from collections.abc import Mapping
-from contextlib import closing, suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
 
-from acqd.errors import AcqdError, InputError
+from acqd.errors import InputError
 from acqd.store import snapshot, station_lock
+from acqd.store.counters import carry_forward
 from acqd.store.database import WAIT_S
 from acqd.store.errors import StoreError
 from acqd.store.writer_lock import WriterLock
-
-# Run ids and event sequences are published, so they must never be used twice. When the database
-# that knew the last ones is gone, they leap by more than a station can have used since the backup.
-MOST_PER_S = {"runs": 1, "outbox": 100}
-LEAST_AGE_S = 86_400  # for a clock that is behind
 
 # The database moves first: SQLite discards a log that has no database, but not the reverse.
 _PARTS = ("", "-wal", "-shm", "-journal")
@@ -27,7 +21,6 @@ _PARTS = ("", "-wal", "-shm", "-journal")
 class Restored:
     replaced: Path | None  # where the earlier database now lies
     next_run: int
-    next_sequence: int
 
 
 def restore(backup: Path, database: Path) -> Restored:
@@ -46,7 +39,7 @@ def restore(backup: Path, database: Path) -> Restored:
                 snapshot.hand_over(Path(f"{database}-{lock}"), database.parent)
             partial.unlink(missing_ok=True)
             snapshot.copy_verified(backup, partial, reserve_bytes=0)
-            counters = _advance_counters(partial, database)
+            next_run = carry_forward(partial, database)
             snapshot.hand_over(partial, database.parent)
             snapshot.flush(partial)
             replaced = _set_aside(database)
@@ -56,32 +49,7 @@ def restore(backup: Path, database: Path) -> Restored:
             raise StoreError(f"{database}: cannot restore it: {error}") from error
         finally:
             partial.unlink(missing_ok=True)
-    return Restored(replaced, counters["runs"] + 1, counters["outbox"] + 1)
-
-
-def _advance_counters(copy: Path, database: Path) -> Mapping[str, int]:
-    with closing(sqlite3.connect(copy)) as restored, restored:
-        own = _counters(restored)
-        age_s = _age_s(restored)
-        counters = {name: own[name] + age_s * rate for name, rate in MOST_PER_S.items()}
-        with suppress(AcqdError), snapshot.reading(database) as current:  # or it is past reading
-            used = _counters(current)
-            floor = own if snapshot.continues(current, restored) else counters
-            counters = {name: max(floor[name], used[name]) for name in counters}
-        for name, value in counters.items():
-            restored.execute("DELETE FROM sqlite_sequence WHERE name = ?", [name])
-            restored.execute("INSERT INTO sqlite_sequence VALUES (?, ?)", [name, value])
-    return counters
-
-
-def _counters(connection: sqlite3.Connection) -> dict[str, int]:
-    stored = dict(connection.execute("SELECT name, seq FROM sqlite_sequence"))
-    return {name: stored.get(name, 0) for name in MOST_PER_S}
-
-
-def _age_s(connection: sqlite3.Connection) -> int:
-    query = "SELECT (julianday('now') - julianday(max(started))) * 86400 FROM runs"
-    return max(int(connection.execute(query).fetchone()[0] or 0), LEAST_AGE_S)
+    return Restored(replaced, next_run)
 
 
 def _set_aside(database: Path) -> Path | None:

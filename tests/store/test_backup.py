@@ -1,3 +1,4 @@
+import json
 import shutil
 import sqlite3
 from contextlib import closing
@@ -17,7 +18,7 @@ def add_run(database, name):
         channel = channels.add(connection, run.id, "fid", unit="uV")
         signal = np.random.default_rng(1).normal(size=2000)
         points.add(connection, channel, np.arange(2000) / 10, signal)
-        return run.id, outbox.add(connection, "gc1/run", {"run": run.id}).sequence
+        return run.id, outbox.add(connection, "acqd/s/gc1/run", {"run": run.id}).sequence
 
 
 def fill(path, *names):
@@ -28,6 +29,13 @@ def fill(path, *names):
 def run_names(path):
     with Database(path, create=False) as database, database.read() as connection:
         return sorted(run.name for run in runs.listing(connection))
+
+
+def waiting(path):
+    with Database(path, create=False) as database, database.read() as connection:
+        events = outbox.pending(connection)
+        assert outbox.backlog(connection) == len(events)
+        return events
 
 
 def copies(db):
@@ -131,11 +139,13 @@ def test_restoring_sets_aside_the_database_with_its_log_and_reuses_no_id(db, acq
     [row] = acqd("restore", copies(db)[0], "--db", target, "--format", "json").rows
     assert run_names(target) == ["a"]
     assert run_names(row["replaced"]) == ["a", "b"]
-    assert fill(target, "c") == [(3, 3)] == [(row["next_run"], row["next_sequence"])]
+    assert fill(target, "c") == [(row["next_run"], 3)] == [(3, 3)]
+    assert [event.sequence for event in waiting(target)] == [1, 2, 3]
 
 
 @pytest.mark.parametrize("loss", ["deleted", "garbage", "begun again"])
 def test_ids_leap_when_the_last_ones_are_unknown(db, acqd, loss):
+    [event] = waiting(db)
     db.unlink()
     if loss == "garbage":
         db.write_bytes(b"garbage" * 1000)
@@ -145,6 +155,8 @@ def test_ids_leap_when_the_last_ones_are_unknown(db, acqd, loss):
     [(run_id, sequence)] = fill(db, "c")
     assert run_id > 2 * 86_400 - 10
     assert sequence > 99 * run_id
+    again, _ = waiting(db)
+    assert (again.id, json.loads(again.payload)["sequence"]) == (event.id, sequence - 1)
     assert run_names(db) == ["a", "c"]
 
 
