@@ -48,7 +48,7 @@ class SimulatedGc:
         """The count of runs is kept, as an injection cannot be made twice."""
 
     async def run(self, request: RunRequest) -> AsyncGenerator[Event, None]:
-        signals = inject(self._settings, self._injections + 1, self.gc.run_length_s)
+        signals = self.analog(self._injections + 1)
         pacer = Pacer(self._settings.speed, -self.gc.monitoring_s - self.gc.stabilisation_s)
         yield Phase.STABILISING
         await pacer.until(-self.gc.monitoring_s)
@@ -68,6 +68,10 @@ class SimulatedGc:
             await pacer.until(due_s)
             yield points
         yield Phase.ENDED
+
+    def analog(self, number: int) -> list[AnalogSignal]:
+        """Each channel's signal in run `number`, before any converter."""
+        return inject(self._settings, number, self.gc.run_length_s)
 
     def whole_run(
         self, number: int = 1, amounts: Mapping[str | None, float] | None = None

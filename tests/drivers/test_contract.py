@@ -1,7 +1,7 @@
 """What the station may expect of every driver on every link."""
 
 import asyncio
-from contextlib import aclosing
+from contextlib import ExitStack, aclosing, asynccontextmanager
 from importlib.metadata import distribution
 
 import numpy as np
@@ -10,6 +10,7 @@ import pytest
 from acqd import plugins
 from acqd.errors import InputError
 from acqd.instrument import Phase, Points, RunRequest, Started, Table
+from tests.drivers.rigs import LINKS, build, rigged
 from tests.support.sources import GO, VirtualClock, blocks_in, joined, one_run
 
 RUN_S = 20
@@ -31,6 +32,8 @@ CASES = {
     ("varian-450", "simulator"): simulator,
     ("replay", None): csv_file,
 }
+# These follow a device's clock, have no `speed` and never run out.
+WIRED = [(driver, link) for driver in ("varian-3800", "varian-450") for link in LINKS]
 
 
 @pytest.fixture(params=CASES, ids=str)
@@ -44,17 +47,57 @@ def make(request, tmp_path):
 
 
 @pytest.fixture(params=["max", 2000])
-async def source(request, make):
-    source = make(request.param)
-    await source.open()
-    yield source
+async def paced(request, make):
+    async with opened(make(request.param)) as source:
+        yield source
+
+
+@pytest.fixture(
+    params=[(*case, speed) for case in CASES for speed in ("max", 2000)]
+    + [(*case, None) for case in WIRED],
+    ids=str,
+)
+async def source(request, tmp_path):
+    driver, link, speed = request.param
+    with ExitStack() as stack:
+        if speed is None:
+            rig = rigged(link, tmp_path, 400, RUN_S, driver=driver, start="software")
+            made = build(stack.enter_context(rig).values, driver)
+        else:
+            values = CASES[driver, link](tmp_path, speed)
+            made = plugins.driver(driver)(Table(values, tmp_path / "station.toml", "gc1"))
+        async with opened(made):
+            yield made
+
+
+@asynccontextmanager
+async def opened(source):
+    try:
+        await source.open()
+        yield source
+    finally:
+        await source.close()
+
+
+async def cancel_when_ready(source):
+    ready = asyncio.Event()
+
+    async def never():
+        ready.set()
+        await asyncio.Future()
+
+    async with asyncio.TaskGroup() as tasks:
+        task = tasks.create_task(one_run(source, RunRequest(None, None, never)))
+        await ready.wait()
+        task.cancel()
     await source.close()
+    await source.open()
 
 
 def test_every_driver_and_link_of_ours_is_in_this_suite():
     ours = distribution("acqd").entry_points
     assert ours.select(group="acqd.drivers").names == {driver for driver, _ in CASES}
-    assert ours.select(group="acqd.links").names == {link for _, link in CASES if link}
+    assert ours.select(group="acqd.links").names == {link for _, link in [*CASES, *WIRED] if link}
 
 
 async def test_phases_come_in_order_and_started_opens_the_run(source):
@@ -94,31 +137,25 @@ async def test_permission_is_asked_between_ready_and_running(source):
     assert asked_after == [Phase.READY]
 
 
-async def test_a_cycle_cancelled_while_ready_costs_no_run(source, make):
-    ready = asyncio.Event()
+async def test_it_works_again_after_being_cancelled_and_reopened(source):
+    await cancel_when_ready(source)
+    assert (await one_run(source))[-1] is Phase.ENDED
 
-    async def never():
-        ready.set()
-        await asyncio.Future()
 
-    async with asyncio.TaskGroup() as tasks:
-        task = tasks.create_task(one_run(source, RunRequest(None, None, never)))
-        await ready.wait()
-        task.cancel()
-    await source.close()
-    await source.open()
-    assert not source.exhausted
-    name = source.channels[0].name
-    ours, fresh = await one_run(source), await one_run(make())
+async def test_a_cycle_cancelled_while_ready_costs_no_run(paced, make):
+    await cancel_when_ready(paced)
+    assert not paced.exhausted
+    name = paced.channels[0].name
+    ours, fresh = await one_run(paced), await one_run(make())
     assert np.array_equal(joined(ours, Phase.RUNNING, name), joined(fresh, Phase.RUNNING, name))
 
 
-async def test_it_is_exhausted_after_its_last_run(source):
-    assert not source.exhausted
-    await one_run(source)
-    if not source.exhausted:
-        await one_run(source)
-    assert source.exhausted
+async def test_it_is_exhausted_after_its_last_run(paced):
+    assert not paced.exhausted
+    await one_run(paced)
+    if not paced.exhausted:
+        await one_run(paced)
+    assert paced.exhausted
 
 
 def test_only_an_unpaced_source_can_wait(make):

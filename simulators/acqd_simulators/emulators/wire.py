@@ -189,6 +189,7 @@ class TcpWire(Wire):
 
     def _unplug(self) -> None:
         self._drop_client()
+        self._server.shutdown(socket.SHUT_RDWR)  # a select under way would keep it listening
         self._server.close()
 
     def _drop_client(self) -> None:
