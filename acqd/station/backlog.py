@@ -66,7 +66,7 @@ class Backlog:
         """What a renamed station left behind. A replay has nothing to do with that."""
         if self._station == outbox.REPLAY:
             return {}
-        names = set(outbox.stations(writing.connection)) - {self._station, outbox.REPLAY}
+        names = set(outbox.stations(writing.connection)) - {self._station}
         return {name: n for name in names if (n := outbox.backlog(writing.connection, name))}
 
     def _prune(self, writing: Transaction) -> tuple[int, int]:

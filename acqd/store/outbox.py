@@ -47,13 +47,14 @@ def add(connection: Connection, topic: str, payload: Mapping[str, Any]) -> Messa
 
 
 def pending(
-    connection: Connection, station: str, *, after: int = 0, limit: int | None = None
+    connection: Connection, station: str | None = None, *, after: int = 0, limit: int | None = None
 ) -> list[Message]:
-    """A station's oldest undelivered events with a sequence above `after`."""
+    """The oldest undelivered events above `after`, of one station or of all but replays."""
+    names = stations(connection) if station is None else [station]
     query = select(*(outbox.c[name] for name in Message._fields)).where(
-        outbox.c.station == station, outbox.c.sequence > after, outbox.c.payload.is_not(None)
+        outbox.c.station.in_(names), outbox.c.sequence > after, outbox.c.payload.is_not(None)
     )
-    rows = connection.execute(query.order_by(outbox.c.sequence).limit(limit))
+    rows = connection.execute(query.order_by(outbox.c.station, outbox.c.sequence).limit(limit))
     return [Message(*row) for row in rows]
 
 
@@ -72,14 +73,15 @@ def waiting(connection: Connection, station: str) -> range:
 
 
 def backlog(connection: Connection, station: str | None = None) -> int:
-    """How many events wait, of one station or of all."""
+    """How many events wait, of one station or of all but replays."""
     names = stations(connection) if station is None else [station]
     return sum(len(waiting(connection, name)) for name in names)
 
 
 def stations(connection: Connection) -> list[str]:
-    """The names that events were ever stored under."""
-    return list(connection.scalars(select(outbox.c.station).distinct()))
+    """The names that events were ever stored under, apart from that of replays."""
+    query = select(outbox.c.station).where(outbox.c.station != REPLAY).distinct()
+    return list(connection.scalars(query))
 
 
 def last_sequence(connection: Connection, station: str | None = None) -> int:
