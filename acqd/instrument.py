@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from enum import StrEnum
 from pathlib import Path
-from typing import Any, Protocol, TypeAlias
+from typing import Any, Protocol, TypeAlias, runtime_checkable
 
 from acqd.errors import AcqdError
 from acqd.trace import Array
@@ -103,6 +103,18 @@ class Source(Protocol):
         """One cycle: the phases in order, with `Started` right after `Phase.RUNNING`."""
 
     async def close(self) -> None: ...
+
+
+@runtime_checkable
+class Timed(Protocol):
+    """A source that has these gets its sequence checked against them."""
+
+    @property
+    def run_length_s(self) -> float: ...
+
+    @property
+    def self_starting(self) -> bool | None:
+        """Whether runs begin without the station's permission; None if it can play either part."""
 
 
 Position: TypeAlias = int | str  # a stream selector's port, from 1, or "A" or "B"

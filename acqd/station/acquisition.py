@@ -14,7 +14,7 @@ from acqd.instrument import Event, Gap, LinkError, Phase, Points, RunRequest, St
 from acqd.station.announcer import Alarm, Announcer
 from acqd.station.config import Instrument
 from acqd.station.live_run import LiveRun
-from acqd.station.method_versions import MethodVersions
+from acqd.station.sequence.disowning import Disowner, GuardedVersions
 from acqd.station.sequence.progress import Progress
 from acqd.station.sequence.reloading import adopt
 from acqd.station.sequence.sequencer import Sequencer
@@ -42,7 +42,7 @@ class Acquisition:
     ) -> None:
         self.instrument = instrument
         self.announcer = announcer
-        self.versions = MethodVersions(instrument, announcer.writer)
+        self.versions = GuardedVersions(instrument, announcer.writer)
         self.phase: Phase | None = None  # None while the instrument is closed
         self.live: LiveRun | None = None
         self._on_change = on_change
@@ -55,6 +55,7 @@ class Acquisition:
         self._progress = Progress()
         self._stopping = False
         self._label = self._sequencer.rota.next
+        self._disowner: Disowner | None = None  # of the latest run
         self._elapsed_s = 0.0
         self._length_s = instrument.run_length_s
         self._opened_s = 0.0
@@ -83,7 +84,7 @@ class Acquisition:
         adopted, sequencer = adopt(self.instrument, instrument), self._sequencer
         if adopted.method != self.instrument.method:
             # A run in progress keeps the old object, and so cannot update the new method.
-            self.versions = MethodVersions(adopted, self.announcer.writer)
+            self.versions = GuardedVersions(adopted, self.announcer.writer)
         self.instrument, planned = adopted, sequencer.rota.next
         sequencer.change(adopted.sequence)
         if sequencer.rota.next != planned and not (self.live or sequencer.self_starting):
@@ -94,6 +95,8 @@ class Acquisition:
         run = None
         if self.live is not None:
             run = {"id": self._run_id(), **self._label._asdict()}
+            if self._disowner and self._disowner.disowned:
+                run |= {"type": None, "port": None}
             run |= {"elapsed_s": round(self._elapsed_s, 1), "length_s": self._length_s}
         return {
             "phase": self.phase,
@@ -232,13 +235,14 @@ class Acquisition:
         self._end_run(complete=False)
         if self._scope is not None and not self._scope.expired():
             self._scope.reschedule(None)  # the run came just ahead of an interruption
-        self._label = label = self._sequencer.begin()
+        self._disowner = disowner = Disowner(self.versions, self.announcer, runs)
+        self._label = label = self._sequencer.begin(disowner.disown)
         self._elapsed_s = 0.0
         self.versions.current = replace(
             self.versions.current, run_type=label.type, port=label.port, flush=label.flush
         )
         monitors = {name: ring.reader().read() for name, ring in self._monitors.items()}
-        self.live = LiveRun(self.versions, started, monitors, self.announcer)
+        self.live = disowner.live = LiveRun(self.versions, started, monitors, self.announcer)
         runs.create_task(self.live.process(self._stored, self._show_signal))
         self._stored = self.live.done
         self._on_change()

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, ConfigDict, Field
 
 from acqd.errors import InputError
-from acqd.instrument import Source, Table, Valve
+from acqd.instrument import Source, Table, Timed, Valve
 from acqd.integration.method import Method
 from acqd.plugins import driver, valve
 from acqd.station.address import Address
@@ -38,7 +38,8 @@ class Instrument:
     flush: bool = False  # the run only sweeps the lines, and is no measurement
     valves: Mapping[str, Valve] = field(default_factory=dict)
     sequence: SequenceSettings = field(default_factory=SequenceSettings)
-    run_length_s: float | None = None  # where the station file states it
+    run_length_s: float | None = None  # where the source knows it
+    self_starting: bool | None = None  # None if the source can play either part
     hardware: Mapping[str, Any] = field(default_factory=dict)  # the keys that need a restart
 
     def method_for(self, channel: str) -> Method | None:
@@ -137,10 +138,14 @@ def _instrument(name: str, table: Table) -> Instrument:
         valve_name: _valve(Table(values, table.file, f"{table.key}.valves.{valve_name}"))
         for valve_name, values in own.valves.items()
     }
-    sequence = validate(SequenceSettings, own.sequence, str(table.file), f"{table.key}.sequence")
-    stated_s = table.values.get("run_length_s")
-    length_s = float(stated_s) if isinstance(stated_s, int | float) else None
-    if misfits := dict.fromkeys(sequence.misfits(valves, length_s)):
+    timed = source if isinstance(source, Timed) else None
+    length_s = None if timed is None else timed.run_length_s
+    self_starting = None if timed is None else timed.self_starting
+    keys = {"start": "contact" if self_starting else "free"} | own.sequence
+    if self_starting and "every_s" in keys and "start" not in own.sequence:
+        keys["start"] = "clock"  # so that the refusal names the link, which is the obstacle
+    sequence = validate(SequenceSettings, keys, str(table.file), f"{table.key}.sequence")
+    if misfits := dict.fromkeys(sequence.misfits(valves, length_s, self_starting)):
         raise InputError("\n".join(f"{place}.sequence.{line}" for line in misfits))
     return Instrument(
         name,
@@ -150,6 +155,7 @@ def _instrument(name: str, table: Table) -> Instrument:
         valves=valves,
         sequence=sequence,
         run_length_s=length_s,
+        self_starting=self_starting,
         hardware={k: v for k, v in table.values.items() if k not in ("method", "sequence")},
     )
 

@@ -29,6 +29,8 @@ class SimulatedGc:
 
     def __init__(self, gc: Chromatograph, settings: GcSimulatorSettings) -> None:
         self.gc = gc
+        self.run_length_s = gc.run_length_s
+        self.self_starting: bool | None = None
         self._settings = settings
         self._injections = 0
         self.can_wait = settings.speed is None

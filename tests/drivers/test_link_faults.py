@@ -52,7 +52,8 @@ async def reopen(source):
 
 @pytest.mark.parametrize("fault", FAULTS)
 @pytest.mark.parametrize("link", LINKS)
-async def test_a_fault_ends_the_run_and_reopening_mends_it(link, fault, tmp_path):
+async def test_a_fault_ends_the_run_and_reopening_mends_it(link, fault, tmp_path, monkeypatch):
+    monkeypatch.setattr("acqd_drivers.visa.truevolt.RESUME_S", 0)
     with rigged(link, tmp_path, run_s=3000, timeout_s=0.5) as rig:
         async with rig.opened() as source:
             events = []
@@ -77,16 +78,50 @@ async def test_lateness_within_the_limit_loses_nothing(link, tmp_path):
     assert_true_to_the_gc(events, rig)
 
 
-@pytest.mark.parametrize("link", ["visa", "lines"])
-async def test_an_overflow_is_a_gap_and_later_times_stay_exact(link, tmp_path):
+async def test_skipped_lines_are_a_gap_and_later_times_stay_exact(tmp_path):
     late_peak = [{"retention_time_s": 90, "height_uv": 200_000, "width_s": 1.2}]
-    with rigged(link, tmp_path, run_s=100, peaks=late_peak) as rig:
+    with rigged("lines", tmp_path, run_s=100, peaks=late_peak) as rig:
         async with rig.opened() as source:
             events = await disturbed(source, rig, rig.device.overflow, [])
     (gap,) = gaps_in(events)
     time_s = joined(events, Phase.RUNNING, "front")[0]
     assert time_s.size + round((gap.end_s - gap.start_s) * 10) == 1000
     assert not np.any((time_s > gap.start_s) & (time_s < gap.end_s))
+    assert_true_to_the_gc(events, rig)
+
+
+async def test_points_after_a_meter_overflow_are_not_held_back(tmp_path):
+    with rigged("visa", tmp_path, run_s=30_000, peaks=[]) as rig:
+        async with rig.opened() as source:
+            events, run = [], source.run(rig.injecting)
+            while not (gaps_in(events) and isinstance(events[-1], Points)):
+                events.append(await asyncio.wait_for(anext(run), 20))
+                if events[-1] is Phase.RUNNING:
+                    rig.device.overflow()
+            await run.aclose()
+    assert "overflowed; later times are estimated" in gaps_in(events)[0].reason
+
+
+@pytest.mark.parametrize("query", ["DATA:POIN?", "R?"])
+async def test_a_run_outlasts_a_lost_link_to_the_meter(query, tmp_path):
+    with rigged("visa", tmp_path, 20, timeout_s=1) as rig:
+        answer = rig.device._answer
+
+        def lose_one_reply(asked, value):
+            reply = answer(asked, value)
+            if asked != query:
+                return reply
+            rig.device._answer = answer
+            return None
+
+        async with rig.opened() as source:
+            events = await disturbed(
+                source, rig, lambda: setattr(rig.device, "_answer", lose_one_reply), []
+            )
+        assert rig.wire.heard.count(b"*IDN?") > 1
+    lost_s = sum(gap.end_s - gap.start_s for gap in gaps_in(events))
+    assert bool(lost_s) == (query == "R?")
+    assert joined(events, Phase.RUNNING, "front")[0].size + round(lost_s * 10) == 10 * RUN_S
     assert_true_to_the_gc(events, rig)
 
 

@@ -146,6 +146,16 @@ async def test_a_selector_turned_by_hand_is_put_back_and_the_run_is_a_flush(tmp_
         assert (bench.inlet.at, bench.control.status()["run"]["flush"]) == (2, True)
 
 
+async def test_a_selector_turned_in_a_run_takes_the_label_from_its_end(tmp_path):
+    async with running(tmp_path, **LIST) as bench:
+        await bench.start()
+        bench.inlet.at = 4
+        await until(lambda: bench.control.status()["run"]["port"] is None)
+        await bench.end()
+    assert [run["type"] for run in bench.station.payloads("run")] == ["std", None]
+    assert labels(bench.db) == [(None, None)]
+
+
 async def test_the_next_port_can_be_selected_during_the_run(tmp_path):
     async with running(tmp_path, **LIST, select_next_s=4) as bench:
         await bench.start()

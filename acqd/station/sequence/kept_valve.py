@@ -25,6 +25,9 @@ class KeptValve:
         self.target: Position | None = None
         self.fault: str | None = None
         self.strayed = False  # it was found elsewhere after it had been sent to the target
+        # Told of a stray now, and of the failure of any move ordered now, however late it fails.
+        self.on_miss: Callable[[str], None] | None = None
+        self._witnesses: deque[Callable[[str], None] | None] = deque()  # one for each order
         self._valve = valve
         self._on_change = on_change
         self._orders: deque[Position | None] = deque()  # None asks for a check
@@ -65,7 +68,9 @@ class KeptValve:
                 self._wake.clear()
                 if self._orders:
                     await self._attempt(self._orders[0])
-                    self._orders.popleft()
+                    position, witness = self._orders.popleft(), self._witnesses.popleft()
+                    if position is not None and self.fault and witness:
+                        witness(f"{self.name} did not reach {position}")
                     continue
                 self._settled.set()
                 wait_s = min(2 * wait_s, LONGEST_RETRY_S) if self.fault else POLL_S
@@ -77,6 +82,7 @@ class KeptValve:
 
     def _order(self, position: Position | None) -> None:
         self._orders.append(position)
+        self._witnesses.append(self.on_miss)
         self._settled.clear()
         self._wake.set()
 
@@ -106,6 +112,8 @@ class KeptValve:
         # With a move waiting, the target is no longer where the valve should be now.
         if self.target is not None and found != self.target and not any(self._orders):
             self.strayed = True
+            if self.on_miss:
+                self.on_miss(f"{self.name} was found out of position")
             self._note(f"found at {found or 'no position'} instead of {self.target}")
             await self._valve.move(self.target)
 

@@ -93,8 +93,8 @@ class Sequencer:
                 break
         self._permitted_s, self._committed = time.monotonic(), False
 
-    def begin(self) -> Label:
-        """The run has started. Returns what it is known to be."""
+    def begin(self, on_miss: Callable[[str], None]) -> Label:
+        """The run has started. Returns what it is known to be, unless a valve fails it later."""
         standing_by, self._permitted_s = self._standing_by, None
         self._announcer.clear(Alarm.NO_START)
         if standing_by:
@@ -103,6 +103,8 @@ class Sequencer:
             return Label()
         label = self._vouch_for(self.rota.next)
         self.rota.advance()
+        for valve in self._in_use():
+            valve.on_miss = on_miss
         self._timetable = Timetable(self._entries())
         return label
 
@@ -114,6 +116,8 @@ class Sequencer:
         """The cycle is over, with or without a run."""
         timetable, self._timetable, self._permitted_s = self._timetable, None, None
         self.slots.forget()
+        for valve in self.valves.values():
+            valve.on_miss = None
         if timetable is not None and (missed := timetable.end()) and complete:
             log.warning("%s: the run ended before its valve event at %g s", self._name, missed[0])
 
@@ -181,9 +185,14 @@ class Sequencer:
         ]
         port = self.rota.next.port
         if settings.selector and port and settings.select_next_s is not None:
-            select = partial(self.valves[settings.selector].send, port)
+            select = partial(self._select_next, self.valves[settings.selector], port)
             entries.append((settings.select_next_s, select))
         return entries
+
+    @staticmethod
+    def _select_next(selector: KeptValve, port: int) -> None:
+        selector.on_miss = None  # from here on it serves the next run
+        selector.send(port)
 
     def _report_valves(self) -> None:
         if faults := [f"{each.name}: {each.fault}" for each in self._in_use() if each.fault]:

@@ -66,8 +66,16 @@ class SequenceSettings(Settings):
             raise ValueError("events cannot move the selector; use select_next_s")
         return self
 
-    def misfits(self, valves: Mapping[str, Valve], run_length_s: float | None) -> Iterator[str]:
+    def misfits(
+        self, valves: Mapping[str, Valve], run_length_s: float | None, self_starting: bool | None
+    ) -> Iterator[str]:
         """What this instrument cannot do. Each line begins with a key of this table."""
+        if self_starting is not None and self_starting != (self.start == "contact"):
+            does, other = ("waits for", "software") if self_starting else ("ignores", "contact")
+            yield (
+                f"start is {self.start!r}, but the link {does} the GC's start contact; "
+                f'leave it out, or give the link start = "{other}"'
+            )
         moves: list[tuple[str, str, Position | None]]
         moves = [("events", event.valve, event.position) for event in self.events]
         if self.selector is not None:

@@ -44,7 +44,8 @@ class DigitisedGc:
         place: str,
     ) -> None:
         self._gc, self._device, self._place = gc, device, place
-        self._by_contact = settings.start == "contact"
+        self.run_length_s = gc.run_length_s
+        self.self_starting = settings.start == "contact"
         self._continuous = device.sampling.continuous
         self._scaling = Scaling(gc, device.sampling, outputs)
         self.channels = self._scaling.channels
@@ -72,7 +73,7 @@ class DigitisedGc:
             yield block
         yield Phase.READY
         await self._await_permission(request)
-        if not self._by_contact:
+        if not self.self_starting:
             self._items += await self._device.start()
         await self._idle(lambda: False)
         async with aclosing(self._record()) as events:

@@ -1,7 +1,9 @@
 """A Truevolt meter as a `Digitiser`: armed for one run at a time, and drained as it measures."""
 
 import asyncio
+import logging
 import re
+import time
 from collections.abc import Sequence
 
 import numpy as np
@@ -13,6 +15,12 @@ from acqd_drivers.digitiser.stream import POLL_S, Identity, Item, Samples, Sampl
 from acqd_drivers.visa.scpi import Scpi
 from acqd_drivers.visa.settings import VisaSettings
 
+log = logging.getLogger(__name__)
+
+# The meter measures on without us. Half of the silence after which the station gives a run up.
+RESUME_S = 60.0
+RETRY_S = 0.5
+ESTIMATE_LIMIT_S = 2.0  # a run that ends earlier than this was stopped, not merely misjudged
 MEMORY = {"34461A": 10_000, "34465A": 50_000, "34470A": 50_000}  # readings, without options
 MAINS_READING_S = 0.025  # room for one mains cycle, the least that rejects hum
 READING = re.compile(r"[+-]\d\.\d{8}E[+-]\d\d")
@@ -37,14 +45,15 @@ class Truevolt:
         self._identity = Identity(settings.resource, settings.model, settings.serial)
         self._due = 0  # readings still to come
         self._start_due = False
-        self._held: list[Array] | None = None  # the readings since an overflow
+        self._in_run = False
+        self._drained_s = 0.0  # when the readings were last counted, by the computer's clock
+        self._in_doubt = 0  # readings that were asked for, and may have left the memory
+        self._overflow_seen = self._estimated = False
+        self._failure: LinkError | None = None  # kept back until a run's last points are out
 
     async def open(self) -> None:
-        await self._scpi.open()
-        fields = [field.strip() for field in (await self._scpi.query("*IDN?")).split(",")]
-        if len(fields) != 4:
-            raise self._scpi.garbled("*IDN?")
-        self._identity.check(fields[1], fields[2])
+        self._failure = None
+        await self._connect()
         await self._scpi.write(
             *("ABOR", "*CLS", f"CONF:VOLT:DC {self.sampling.limit_v:g}"),
             f"VOLT:DC:NPLC {self._nplc:g}",
@@ -66,37 +75,83 @@ class Truevolt:
 
     async def read(self) -> Sequence[Item]:
         await asyncio.sleep(POLL_S)
-        finished, overflowed = await self._status()
-        volts = await self._drain()
+        if self._failure:
+            raise self._failure
+        operation, questionable, volts, counted_s = await self._look_patiently()
+        self._check(operation, questionable)
+        finished = not operation & BUSY
+        # The flag may stay set, so a second overflow shows only as a full memory.
+        overflowed = bool(questionable & OVERFLOWED) and not self._overflow_seen
+        overflowed |= len(volts) >= MEMORY[self._settings.model]
+        if overflowed and self._start_due and not finished:
+            return []  # with the start itself overwritten, only the run's end can date a reading
+        self._overflow_seen |= overflowed
         items: list[Item] = []
         if len(volts) and self._start_due:
-            items, self._start_due = [Start()], False
-        # The flag may stay set, so a second overflow shows only as a full memory.
-        if (overflowed and self._held is None) or len(volts) >= MEMORY[self._settings.model]:
-            self._held = []
-        if self._held is not None:
-            self._held.append(volts)
-        elif len(volts):
+            items, self._start_due, self._in_run = [Start()], False, True
+        if overflowed or self._in_doubt:
+            items += self._loss(len(volts), counted_s, finished, overflowed)
+        self._drained_s, self._in_doubt = counted_s, 0
+        if len(volts := volts[: self._due] if self._estimated else volts):
             self._due -= len(volts)
             items.append(Samples(volts))
-        if finished or (self._held is None and self._due <= 0):
-            items += self._after_overflow()
-            if self._due:
-                raise self._interfered()
-            await self._arm_for_run()
+        if finished or self._due <= 0:
+            items += await self._finish()
         return items
 
-    def _after_overflow(self) -> list[Item]:
-        """Only at the end is it known how many readings were overwritten, and so when the
-        later ones were taken. They have been held back until then."""
-        if not self._held:
+    async def _connect(self) -> None:
+        await self._scpi.open()
+        fields = [field.strip() for field in (await self._scpi.query("*IDN?")).split(",")]
+        if len(fields) != 4:
+            raise self._scpi.garbled("*IDN?")
+        self._identity.check(fields[1], fields[2])
+
+    async def _look_patiently(self) -> tuple[int, int, Array, float]:
+        """In a run, a lost connection is made again without touching the meter's memory."""
+        limit_s: float | None = None
+        while True:
+            try:
+                if limit_s is not None:
+                    await self._connect()
+                operation = int(await self._scpi.number("STAT:OPER:COND?"))
+                questionable = int(await self._scpi.number("STAT:QUES:COND?"))
+                return operation, questionable, *await self._drain()
+            except LinkError as error:
+                if limit_s is None and self._in_run:
+                    log.warning("%s; trying for %g s to go on with the run", error, RESUME_S)
+                    limit_s = time.monotonic() + RESUME_S
+                if limit_s is None or time.monotonic() >= limit_s:
+                    raise
+                await asyncio.sleep(RETRY_S)
+
+    def _loss(self, got: int, counted_s: float, finished: bool, overflowed: bool) -> list[Item]:
+        """The meter does not number its readings. Until it has finished, only the computer's
+        clock can tell how many are missing before these."""
+        most = self._due - got if overflowed else min(self._in_doubt, self._due - got)
+        reason = "the meter's memory overflowed" if overflowed else "a reply of the meter was lost"
+        lost = most
+        if not finished:
+            by_clock = round((counted_s - self._drained_s) / self._interval_s) - got
+            lost = min(max(by_clock, 1), most)
+            reason, self._estimated = f"{reason}; later times are estimated", True
+        return self._skip(lost, reason)
+
+    def _skip(self, count: int, reason: str) -> list[Item]:
+        if count <= 0:
             return []
-        volts = np.concatenate(self._held)
-        lost, self._due = self._due - len(volts), 0
-        if lost < 0:
+        self._due -= count
+        return [Samples(np.full((count, 1), np.nan), reason)]
+
+    async def _finish(self) -> list[Item]:
+        short_s = self._due * self._interval_s
+        if abs(short_s) > (ESTIMATE_LIMIT_S if self._estimated else 0):
             raise self._interfered()
-        gap = Samples(np.full((lost, 1), np.nan), "the meter's memory overflowed")
-        return [each for each in (gap, Samples(volts)) if len(each.volts)]
+        items = self._skip(self._due, f"the readings ended {short_s:g} s early, after a gap")
+        try:
+            await self._arm_for_run()
+        except LinkError as error:
+            self._failure = error
+        return items
 
     async def _pacing(self) -> list[str]:
         if self._timed:
@@ -112,7 +167,8 @@ class Truevolt:
         await self._arm(source, self._run_samples)
 
     async def _arm(self, source: str, samples: int) -> None:
-        self._due, self._start_due, self._held = samples, source != "IMM", None
+        self._due, self._start_due, self._in_doubt = samples, source != "IMM", 0
+        self._in_run = self._overflow_seen = self._estimated = False
         await self._scpi.write(
             "ABOR", "VOLT:DC:ZERO:AUTO ONCE", f"TRIG:SOUR {source}", f"SAMP:COUN {samples}", "INIT"
         )
@@ -123,30 +179,29 @@ class Truevolt:
                 "try a higher bunch_rate or a shorter run_length_s"
             )
 
-    async def _status(self) -> tuple[bool, bool]:
-        """Whether it has finished, and whether its memory has overflowed."""
-        operation = int(await self._scpi.number("STAT:OPER:COND?"))
-        questionable = int(await self._scpi.number("STAT:QUES:COND?"))
+    def _check(self, operation: int, questionable: int) -> None:
         if operation & RECONFIGURED:
             raise self._interfered()
         if questionable & TIMING_VIOLATED:
             raise LinkError(
                 f"{self._scpi.resource}: the meter missed its sample timer; raise bunch_rate"
             )
-        return not operation & BUSY, bool(questionable & OVERFLOWED)
 
-    async def _drain(self) -> Array:
-        """An overload reads 9.9e37, which scaling turns into the clip level."""
-        if not await self._scpi.number("DATA:POIN?"):
-            return np.empty((0, 1))
-        reply = await self._scpi.query("R?")
+    async def _drain(self) -> tuple[Array, float]:
+        """The readings, and when they were counted. An overload reads 9.9e37, and is clipped."""
+        count, counted_s = int(await self._scpi.number("DATA:POIN?")), time.monotonic()
+        if not count:
+            return np.empty((0, 1)), counted_s
+        self._in_doubt += count
+        reply = await self._scpi.query(f"R? {count}")
         header = re.match(r"#([1-9])", reply)
         start = 2 + int(header[1]) if header else 0
         size, body = reply[2:start], reply[start:]
         fields = body.split(",") if body else []
         if size != str(len(body)).zfill(len(size)) or not all(map(READING.fullmatch, fields)):
             raise self._scpi.garbled("R?")
-        return np.array(fields, dtype=np.float64).reshape(-1, 1)
+        self._in_doubt -= count
+        return np.array(fields, dtype=np.float64).reshape(-1, 1), counted_s
 
     def _interfered(self) -> LinkError:
         return LinkError(

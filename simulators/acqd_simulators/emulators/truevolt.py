@@ -80,7 +80,7 @@ class TruevoltEmulator(Device):
     def _obey(self, command: str) -> str | None:
         name, _, value = command.partition(" ")
         if name.endswith("?"):
-            return self._answer(name)
+            return self._answer(name, value)
         if name in self._presets:
             self._values = (self._presets if name == "CONF:VOLT:DC" else self._values) | {
                 name: value
@@ -102,7 +102,7 @@ class TruevoltEmulator(Device):
             self._errors.append('-113,"Undefined header"')
         return None
 
-    def _answer(self, query: str) -> str | None:
+    def _answer(self, query: str, value: str) -> str | None:
         match query:
             case "*IDN?":
                 return f"Keysight Technologies,{self.model},{self.serial},emulator"
@@ -121,8 +121,8 @@ class TruevoltEmulator(Device):
             case "DATA:POIN?":
                 return f"+{len(self._memory)}"
             case "R?":
-                body = ",".join(f"{volts:+.8E}" for volts in self._memory)
-                self._memory.clear()
+                count = min(int(value or len(self._memory)), len(self._memory))
+                body = ",".join(f"{self._memory.popleft():+.8E}" for _ in range(count))
                 return f"#{len(str(len(body)))}{len(body)}{body}"
         self._errors.append('-113,"Undefined header"')
         return None
