@@ -5,24 +5,18 @@ from typing import Annotated
 
 import typer
 
-from acqd.cli.options import DEFAULT_DB, FormatOption
+from acqd.cli.options import ConfigOption, FormatOption, StationDbOption, database_of
 from acqd.cli.output import Format, print_rows
 
 InstrumentArgument = Annotated[
     str | None, typer.Argument(metavar="[INSTRUMENT]", help="One instrument; all if left out.")
-]
-ConfigOption = Annotated[
-    Path | None, typer.Option("--config", metavar="FILE", help="The daemon's station file.")
-]
-DaemonDbOption = Annotated[
-    Path | None, typer.Option("--db", metavar="PATH", help="The daemon's database.")
 ]
 
 
 def pause(
     instrument: InstrumentArgument = None,
     config: ConfigOption = None,
-    db: DaemonDbOption = None,
+    db: StationDbOption = None,
     form: FormatOption = Format.TABLE,
 ) -> None:
     """Hold the sequence before its next run. A run that is going is finished.
@@ -35,7 +29,7 @@ def pause(
 def resume(
     instrument: InstrumentArgument = None,
     config: ConfigOption = None,
-    db: DaemonDbOption = None,
+    db: StationDbOption = None,
     form: FormatOption = Format.TABLE,
 ) -> None:
     """Go on after `acqd pause` or `acqd stop`.
@@ -48,7 +42,7 @@ def resume(
 def stop(
     instrument: InstrumentArgument = None,
     config: ConfigOption = None,
-    db: DaemonDbOption = None,
+    db: StationDbOption = None,
     form: FormatOption = Format.TABLE,
 ) -> None:
     """Stop after this run, and close the instrument until `acqd resume`. The daemon stays up.
@@ -63,23 +57,10 @@ def _order(
 ) -> None:
     from acqd.station.control import ask
 
-    status = ask(db or _database(config), command, instrument)
+    status = ask(database_of(config, db), command, instrument)
     rows = [
         {"instrument": name, "state": each["state"], "phase": each["phase"]}
         for name, each in status["instruments"].items()
         if instrument in (None, name)
     ]
     print_rows(rows, form)
-
-
-def _database(config: Path | None) -> Path:
-    """Only this key is read, so that a half-edited method cannot keep anyone from pausing."""
-    from acqd.errors import InputError
-    from acqd.validation import load_toml
-
-    if config is None:
-        return DEFAULT_DB
-    name = load_toml(config).get("database", DEFAULT_DB.name)
-    if not isinstance(name, str):
-        raise InputError(f"{config}: database is {name!r}; it takes a path in quotes")
-    return config.parent / name

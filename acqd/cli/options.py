@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from acqd.cli.output import Format
+from acqd.errors import InputError
 
 DEFAULT_DB = Path("acqd.db")
 
@@ -13,6 +14,13 @@ FormatOption = Annotated[
     Format, typer.Option("--format", help="How to print results; json is one object a line.")
 ]
 DbOption = Annotated[Path, typer.Option("--db", metavar="PATH", help="The database.")]
+# A command on a station takes both of these, defaulting to None, and calls `database_of`.
+ConfigOption = Annotated[
+    Path | None, typer.Option("--config", metavar="FILE", help="The station file.")
+]
+StationDbOption = Annotated[
+    Path | None, typer.Option("--db", metavar="PATH", help="A database instead of the station's.")
+]
 MethodOption = Annotated[
     Path | None,
     typer.Option(
@@ -23,3 +31,18 @@ MethodOption = Annotated[
 FilesArgument = Annotated[
     list[str], typer.Argument(metavar="FILE...", help="Chromatograms, as ANDI/AIA or CSV.")
 ]
+
+
+def database_of(config: Path | None, db: Path | None) -> Path:
+    """`--db`, or else the station's database, or else the default.
+
+    Only the one key is read, so that a faulty method or a missing password stops no command.
+    """
+    if db or not config:
+        return db or DEFAULT_DB
+    from acqd.validation import load_toml
+
+    name = load_toml(config).get("database", str(DEFAULT_DB))
+    if not name or not isinstance(name, str):
+        raise InputError(f'{config}: database is {name!r}; it should be a path, such as "acqd.db"')
+    return config.parent / name

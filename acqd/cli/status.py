@@ -5,8 +5,7 @@ from typing import TYPE_CHECKING
 
 import typer
 
-from acqd.cli.control import ConfigOption, DaemonDbOption
-from acqd.cli.options import DEFAULT_DB, FormatOption
+from acqd.cli.options import ConfigOption, FormatOption, StationDbOption, database_of
 from acqd.cli.output import Format, Row, cell, print_json, print_rows
 
 if TYPE_CHECKING:
@@ -15,7 +14,7 @@ if TYPE_CHECKING:
 
 
 def status(
-    config: ConfigOption = None, db: DaemonDbOption = None, form: FormatOption = Format.TABLE
+    config: ConfigOption = None, db: StationDbOption = None, form: FormatOption = Format.TABLE
 ) -> None:
     """Say whether all is well at a station. The exit code is 0 only if it is.
 
@@ -25,8 +24,7 @@ def status(
     """
     from acqd.station.health.report import report
 
-    database, settings = (DEFAULT_DB, None) if config is None else _station(config)
-    found = report(db or database, settings)
+    found = report(database_of(config, db), _health(config) if config else None)
     summary = {"ok": not found.problems, **vars(found)}
     if form is Format.JSON:
         print_json(summary)
@@ -39,18 +37,12 @@ def status(
         raise typer.Exit(1)
 
 
-def _station(config: Path) -> tuple[Path, "HealthSettings"]:
-    """Only these keys are read, so that neither a password nor a sound method is needed."""
-    from acqd.errors import InputError
+def _health(config: Path) -> "HealthSettings":
+    """Only this table is read, so that neither a password nor a sound method is needed."""
     from acqd.station.health.settings import HealthSettings
     from acqd.validation import load_toml, validate
 
-    table = load_toml(config)
-    name = table.get("database", DEFAULT_DB.name)
-    if not isinstance(name, str):
-        raise InputError(f"{config}: database is {name!r}; it takes a path in quotes")
-    health = validate(HealthSettings, table.get("health", {}), str(config), "health")
-    return config.parent / name, health
+    return validate(HealthSettings, load_toml(config).get("health", {}), str(config), "health")
 
 
 def _print_screen(found: "Report") -> None:
