@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+from collections import Counter
 from collections.abc import Callable, Mapping
 from datetime import UTC, datetime
 from enum import StrEnum
@@ -11,7 +12,7 @@ from typing import Any
 from sqlalchemy import Connection
 
 from acqd.station.feed import Feed, Kind, Message
-from acqd.station.writer import Transaction, Writer
+from acqd.station.writer import Job, Transaction, Writer
 from acqd.store import alarms
 from acqd.store.columns import utc_text
 from acqd.store.outbox import SCHEMA
@@ -41,6 +42,8 @@ class Alarm(StrEnum):
 
 
 STATION = "station"  # stands for the instrument in the alarms of the station as a whole
+# Changes of one alarm that may wait for the database. More would only say again that it flaps.
+WAITING_CHANGES = 100
 
 
 def now_text() -> str:
@@ -49,11 +52,21 @@ def now_text() -> str:
 
 class Announcer:
     def __init__(
-        self, instrument: str, writer: Writer, feed: Feed, on_change: Callable[[], None]
+        self,
+        instrument: str,
+        writer: Writer,
+        feed: Feed,
+        on_change: Callable[[], None],
+        lasting: bool = True,
     ) -> None:
+        """Alarms that are not `lasting` end with the process, and are no part of the station's."""
         self.instrument = instrument
         self.writer = writer
         self.alarms: dict[Alarm, str] = {}  # those that stand, with their messages
+        self.inherited: set[Alarm] = set()  # from before the start, and not seen again since
+        self._lasting = lasting
+        self._waiting: Counter[str] = Counter()
+        self._held: dict[str, Job[None]] = {}
         self._feed = feed
         self._on_change = on_change
 
@@ -66,6 +79,7 @@ class Announcer:
         self._feed.emit(self.event(kind, run, {"schema": SCHEMA, **fields}))
 
     def fail(self, alarm: Alarm, message: str, run: int | None = None) -> None:
+        self.inherited.discard(alarm)
         if alarm not in self.alarms:
             # A device's garbled reply may be in it, and SQLite takes only valid Unicode.
             self.alarms[alarm] = message = message.encode(errors="backslashreplace").decode()
@@ -82,7 +96,7 @@ class Announcer:
         self._announce(alarm, "cleared", message, run, remove)
 
     def on_behalf_of(self, instrument: str) -> "Announcer":
-        return Announcer(instrument, self.writer, self._feed, self._on_change)
+        return Announcer(instrument, self.writer, self._feed, self._on_change, self._lasting)
 
     def _announce(
         self,
@@ -96,13 +110,25 @@ class Announcer:
         event = self.event(Kind.ALARM, run, {"alarm": alarm, "state": state, "message": message})
 
         def job(writing: Transaction) -> None:
-            store(writing.connection)
+            if self._lasting:
+                store(writing.connection)
             writing.announce(event)
 
-        self.writer.submit(job).add_done_callback(_check)
+        if alarm in self._held:  # a raise and a clear cancel out, so the events still alternate
+            del self._held[alarm]
+        elif self._waiting[alarm] >= WAITING_CHANGES:
+            self._held[alarm] = job
+        else:
+            self._submit(alarm, job)
         self._on_change()
 
+    def _submit(self, alarm: str, job: Job[None]) -> None:
+        self._waiting[alarm] += 1
+        self.writer.submit(job).add_done_callback(partial(self._settled, alarm))
 
-def _check(stored: asyncio.Future[None]) -> None:
-    if not stored.cancelled() and (error := stored.exception()):
-        log.error("an alarm could not be stored", exc_info=error)
+    def _settled(self, alarm: str, stored: asyncio.Future[None]) -> None:
+        self._waiting[alarm] -= 1
+        if not stored.cancelled() and (error := stored.exception()):
+            log.error("an alarm could not be stored", exc_info=error)
+        if job := self._held.pop(alarm, None):
+            self._submit(alarm, job)

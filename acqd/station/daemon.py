@@ -52,6 +52,7 @@ class Station:
         self._acquiring: list[asyncio.Task[None]] = []
         self._deadline: asyncio.Timeout | None = None
         self._reload_due = asyncio.Event()
+        self._stop_due = asyncio.Event()
         self._stopped = self._stored = False
 
     def pause(self, instrument: str | None = None) -> None:
@@ -86,6 +87,7 @@ class Station:
         log.info("stopping")
         self._notifier.stopping()
         self._stopped = True
+        self._stop_due.set()
         for task in self._acquiring:
             task.cancel()
         if self._deadline is not None:
@@ -113,12 +115,14 @@ class Station:
     def _assemble(self, database: Database, stack: ExitStack) -> Announcer:
         config, tell = self._config, self._tell_status
         writer = Writer(database, self.feed, config.broker and config.name, self._note_database)
-        self._announcer = announcer = Announcer(STATION, writer, self.feed, tell)
+        self._announcer = announcer = Announcer(
+            STATION, writer, self.feed, tell, not self._is_replay
+        )
         if config.broker:
             self._publisher = Publisher(config.broker, config.name, database, writer, announcer)
             stack.enter_context(self.feed.listening(self._publisher.hear))
         for instrument in config.instruments:
-            voice = Announcer(instrument.name, writer, self.feed, tell)
+            voice = announcer.on_behalf_of(instrument.name)
             self.acquisitions.append(Acquisition(instrument, voice, tell, config.publish_signal))
         self._operations = [Operation(each, tell) for each in self.acquisitions]
         with database.read() as connection:
@@ -153,11 +157,12 @@ class Station:
             serving = [tasks.create_task(_contained(service)) for service in services]
             publishing = publisher and tasks.create_task(publisher.work())
             recovering = tasks.create_task(recover())
+            serving.append(tasks.create_task(self._give_up_on_stop(recovering)))
             await asyncio.wait([recovering], timeout=None if self._is_replay else RECOVERY_WAIT_S)
             await self._acquire()
             if not self._stopped:
                 self._notifier.stopping()
-            await recovering
+            await asyncio.wait([recovering])
             await writer.flush()
             self._stored = True
             for task in serving:
@@ -166,6 +171,13 @@ class Station:
                 publisher.close()
                 await publishing
             writer.close()
+
+    async def _give_up_on_stop(self, recovering: asyncio.Task[None]) -> None:
+        """A cut run's points are stored already, so its end can wait for the next start."""
+        await self._stop_due.wait()
+        await asyncio.sleep(STOP_LIMIT_S / 2)
+        if recovering.cancel():
+            log.warning("a run that was cut short is left for the next start; nothing is lost")
 
     async def _acquire(self) -> None:
         async with asyncio.TaskGroup() as tasks:

@@ -26,5 +26,5 @@ def faults_of(acquisitions: Sequence[Acquisition], stopped: bool) -> list[str]:
         f"{each.instrument.name}: {message}"
         for each in acquisitions
         for alarm, message in each.announcer.alarms.items()
-        if alarm in serious
+        if alarm in serious - each.announcer.inherited
     ]

@@ -65,7 +65,7 @@ async def recover(cut: Sequence[Cut], database: Database, announcer: Announcer, 
     for each in cut:
         run = each.run
         try:
-            found = await asyncio.to_thread(_integrate, database, run.id)
+            found = await _integrate(database, run.id)
             voice = announcer.on_behalf_of(run.instrument)
             if await announcer.writer.submit(partial(_end, each, found, voice, show)):
                 log.warning(
@@ -84,9 +84,14 @@ class _Found(NamedTuple):
     length_s: float
 
 
-def _integrate(database: Database, run_id: int) -> _Found:
-    with database.read() as connection:
-        stored = recordings.load(connection, run_id)
+async def _integrate(database: Database, run_id: int) -> _Found:
+    """A thread cannot be cancelled, so each takes one channel, and a stop waits for no more."""
+
+    def load() -> recordings.StoredRun:
+        with database.read() as connection:
+            return recordings.load(connection, run_id)
+
+    stored = await asyncio.to_thread(load)
     detections = {}
     for trace in stored.recording.traces:
         facts, monitor = stored.channels[trace.channel], stored.monitors[trace.channel]
@@ -97,7 +102,7 @@ def _integrate(database: Database, run_id: int) -> _Found:
             Block(monitor.time_s, monitor.signal, 0),
             stored.run.type,
         )
-        detection.advance(Block(trace.time_s, trace.signal, 0), last=True)
+        await asyncio.to_thread(detection.advance, Block(trace.time_s, trace.signal, 0), last=True)
     ends_s = [float(trace.time_s[-1]) for trace in stored.recording.traces if len(trace.time_s)]
     return _Found(stored.channels, detections, max(ends_s, default=0.0))
 

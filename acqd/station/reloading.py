@@ -42,6 +42,11 @@ async def reload(
         return
     announcer.clear(Alarm.RELOAD)
     log.info("%s is read again; methods and sequences apply from the next run", config.file)
+    if fresh.database.resolve() != config.database.resolve():
+        log.warning(
+            "%s names the database %s; until a restart without --db, runs are stored in %s",
+            *(config.file, fresh.database, config.database),
+        )
     parts = {"name": "name", "broker": "mqtt", "publish_signal": "mqtt.signal", "health": "health"}
     for part, key in parts.items():
         if getattr(fresh, part) != getattr(config, part):

@@ -12,3 +12,4 @@ def restore(connection: Connection, announcer: Announcer) -> None:
     for each in alarms.standing(connection):
         if each.instrument == announcer.instrument and each.alarm in known:
             announcer.alarms.setdefault(known[each.alarm], each.message)
+            announcer.inherited.add(known[each.alarm])
