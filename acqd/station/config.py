@@ -18,6 +18,7 @@ from acqd.station.announcer import STATION
 from acqd.station.broker import MqttSettings, resolve_broker
 from acqd.station.health.settings import HealthSettings
 from acqd.station.sequence.settings import SequenceSettings
+from acqd.store.outbox import REPLAY
 from acqd.validation import Settings, load_toml, validate
 
 # Names become levels of MQTT topics and parts of file names.
@@ -62,6 +63,8 @@ class StationConfig:
 def _check_name(name: str) -> str:
     if not NAME.fullmatch(name):
         raise ValueError(NAME_RULE)
+    if name == REPLAY:
+        raise ValueError("that name is kept for the events of acqd replay; choose another")
     return name
 
 

@@ -132,3 +132,8 @@ def _free_name(connection: Connection, instrument: str, name: str) -> str:
     if name not in taken:
         return name
     return next(free for number in count(2) if (free := f"{name}-{number}") not in taken)
+
+
+def unlabel(connection: Connection, run_id: int) -> None:
+    """Take away a run's type and port. Its name stays, as it has been published."""
+    connection.execute(update(runs).filter_by(id=run_id), {"type": None, "port": None})

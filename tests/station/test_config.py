@@ -72,3 +72,10 @@ def test_an_address_prints_as_it_is_typed(text):
 def test_a_wrong_address_is_refused(text):
     with pytest.raises(InputError, match="HOST:PORT"):
         Address.parse(text)
+
+
+def test_the_name_of_replays_is_refused(tmp_path):
+    path = tmp_path / "station.toml"
+    path.write_text('name = "replay"')
+    with pytest.raises(InputError, match="kept for the events of acqd replay"):
+        load_config(path)

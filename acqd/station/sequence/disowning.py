@@ -5,8 +5,6 @@ import logging
 from collections.abc import Mapping
 from functools import partial
 
-from sqlalchemy import update
-
 from acqd.station.announcer import Announcer
 from acqd.station.config import Instrument
 from acqd.station.detection import Detection
@@ -14,7 +12,7 @@ from acqd.station.live_run import LiveRun
 from acqd.station.method_versions import MethodVersions
 from acqd.station.waiting import wait_at_most
 from acqd.station.writer import Transaction, Writer
-from acqd.store import schema
+from acqd.store import runs
 
 log = logging.getLogger(__name__)
 
@@ -66,6 +64,4 @@ class Disowner:
 
 
 def _unlabel(run_id: int, writing: Transaction) -> None:
-    """The name stays, as it has been published."""
-    statement = update(schema.runs).filter_by(id=run_id)
-    writing.connection.execute(statement, {"type": None, "port": None})
+    runs.unlabel(writing.connection, run_id)
