@@ -4,6 +4,8 @@ import numpy as np
 
 from acqd.trace import Array
 
+_FEW_POINTS = 64  # up to here, one table of all products costs less than a pass for each weight
+
 
 class Fir:
     """Gives one output for each full window, the same to the last bit however input is cut.
@@ -26,6 +28,10 @@ class Fir:
         self._held = points[count:].copy()
         # Weight by weight, as np.convolve does not promise the order in which it adds.
         output = np.zeros(count)
+        if count <= _FEW_POINTS:
+            windows = points[np.arange(count)[:, None] + np.arange(self._weights.size)]
+            output += (windows * self._weights[::-1]).cumsum(axis=1)[:, -1]
+            return output
         for offset, weight in enumerate(self._weights[::-1]):
             output += weight * points[offset : offset + count]
         return output

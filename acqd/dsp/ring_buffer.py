@@ -28,10 +28,14 @@ class RingBuffer:
         kept = min(count, self.capacity)
         start = (self.written + count - kept) % self.capacity
         before_wrap = min(kept, self.capacity - start)
-        for row, values in zip(self._points, (time_s, signal), strict=True):
-            latest = values[count - kept :]
-            row[start : start + before_wrap] = latest[:before_wrap]
-            row[: kept - before_wrap] = latest[before_wrap:]
+        if before_wrap == count:  # nearly always, and at half the cost
+            self._points[0, start : start + count] = time_s
+            self._points[1, start : start + count] = signal
+        else:
+            for row, values in zip(self._points, (time_s, signal), strict=True):
+                latest = values[count - kept :]
+                row[start : start + before_wrap] = latest[:before_wrap]
+                row[: kept - before_wrap] = latest[before_wrap:]
         self.written += count
 
     def reader(self) -> "Reader":
@@ -47,7 +51,8 @@ class RingBuffer:
         """The times and the signal, as two rows, of `count` held points from number `first`."""
         start = first % self.capacity
         wrapped = max(0, start + count - self.capacity)
-        return np.hstack((self._points[:, start : start + count], self._points[:, :wrapped]))
+        head = self._points[:, start : start + count]
+        return np.hstack((head, self._points[:, :wrapped])) if wrapped else head.copy()
 
 
 class Reader:

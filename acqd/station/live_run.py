@@ -26,7 +26,8 @@ MIN_BUFFER_POINTS = 2**16  # a slow channel may still come in bursts, or faster 
 COMMIT_INTERVAL_S = 0.5
 SIGNAL_INTERVAL_S = 0.5
 # Blocks that come this close together share one trip to a thread, which costs more than they do.
-DETECT_INTERVAL_S = 0.02
+# A peak waits for it too: half of the promised 100 ms is left for the commit and the broker.
+DETECT_INTERVAL_S = 0.05
 
 
 class LiveRun:
@@ -81,7 +82,7 @@ class LiveRun:
                 await self._make_room(points.channel, len(points.time_s[piece]))
             ring.write(points.time_s[piece], points.signal[piece])
             self._detect_now.set()
-        if self._unrecorded[points.channel].behind > ring.capacity // 2:
+        if self._is_filling(points.channel):
             self._record_now.set()
 
     def note(self, gap: Gap) -> None:
@@ -148,16 +149,33 @@ class LiveRun:
         if self._instrument.channel_methods:
             await self._writer.submit(self._store_channel_methods)
         self.opened.set()
-        last = False
+        now_s = asyncio.get_running_loop().time
+        last, tick_s = False, now_s() + until_tick_s(COMMIT_INTERVAL_S)
         while not last:
-            await wait_at_most(self._record_now, until_tick_s(COMMIT_INTERVAL_S))
+            await wait_at_most(self._record_now, tick_s - now_s())
             self._record_now.clear()
             last = self._detected
             gaps, peaks, self._gaps, self._peaks = self._gaps, self._peaks, [], []
-            await self.record.add(self._read(self._unrecorded), gaps, peaks)
+            due = self._unrecorded
+            if self._ended or self._can_wait or gaps or now_s() >= tick_s:
+                tick_s = now_s() + until_tick_s(COMMIT_INTERVAL_S)
+            else:
+                due = self._urgent({channel for channel, _ in peaks})
+            await self.record.add(self._read(due), gaps, peaks)
         await self.record.close(self._complete, self._detections)
         if self._complete and self.record.id is not None:
             await self._versions.learn(self.record.id, self._instrument, self._detections)
+
+    def _urgent(self, with_peaks: set[str]) -> dict[str, Reader]:
+        """The channels that cannot wait for the tick. A peak is never stored without its points."""
+        return {
+            name: reader
+            for name, reader in self._unrecorded.items()
+            if name in with_peaks or self._is_filling(name)
+        }
+
+    def _is_filling(self, channel: str) -> bool:
+        return self._unrecorded[channel].behind > self.rings[channel].capacity // 2
 
     def _store_channel_methods(self, writing: Transaction) -> None:
         """Ahead of the results, since a run that is cut short is integrated with them."""

@@ -23,15 +23,22 @@ _BIT_PATTERN = 0.0  # the step that says: the integers are the floats' own bits
 _BINARY_STEP = 2.0**-16  # divides whole numbers, and their means over any power of two up to 65,536
 _MAX_ORDER = 2  # second differences take out a regular clock; higher ones only amplify noise
 _MAX_COUNT = 2.0**62  # of steps; safely inside an int64
+# A chunk this small is a moment of a live run, and is merged later: time counts more than bytes.
+_FEW_POINTS = 128
+_SMALL_WINDOW_BITS, _SMALL_MEMORY_LEVEL = 11, 4  # zlib's presets set up 256 kB for every chunk
 
 
 def encode(time_s: Array, signal: Array, lsb: float | None = None) -> bytes:
     """`lsb` is a hint that saves space if the signal is a multiple of it."""
     if time_s.ndim != 1 or time_s.shape != signal.shape:
         raise ValueError(f"times of shape {time_s.shape} for a signal of shape {signal.shape}")
+    parts = (*_encode_column(time_s, None), *_encode_column(signal, lsb))
+    if len(time_s) <= _FEW_POINTS:
+        compressor = zlib.compressobj(wbits=_SMALL_WINDOW_BITS, memLevel=_SMALL_MEMORY_LEVEL)
+        return bytes([VERSION]) + compressor.compress(b"".join(parts)) + compressor.flush()
     compressor = zlib.compressobj()
     packed = [bytes([VERSION])]
-    for part in (*_encode_column(time_s, None), *_encode_column(signal, lsb)):
+    for part in parts:
         # Ending the block gives each plane a Huffman code of its own.
         packed += [compressor.compress(part), compressor.flush(zlib.Z_BLOCK)]
     return b"".join([*packed, compressor.flush()])
@@ -57,7 +64,11 @@ def _encode_column(values: Array, lsb: float | None) -> Iterator[bytes]:
     shift = max((used_bits & -used_bits).bit_length() - 1, 0)  # low bits that are zero throughout
     counts = counts >> shift
     # The complement keeps -0.0 apart from 0.0; rounding a signal near zero gives both.
-    order, residuals = _smallest_differences(np.where(np.signbit(values), ~counts, counts))
+    integers = np.where(np.signbit(values), ~counts, counts)
+    if len(values) <= _FEW_POINTS:
+        order, residuals = 1, _unsigned(_differences(integers))
+    else:
+        order, residuals = _smallest_differences(integers)
     planes = (int(residuals.max(initial=0)).bit_length() + 7) // 8
     yield _COLUMN.pack(len(values), step, shift, order, planes)
     for plane in residuals.astype("<u8").view(np.uint8).reshape(-1, 8).T[:planes]:
@@ -79,12 +90,20 @@ def _count_steps(sizes: Array, lsb: float | None) -> tuple[float, _Integers]:
 
 def _smallest_differences(integers: _Integers) -> tuple[int, NDArray[np.uint64]]:
     """The order that needs the fewest bits. Overflow wraps around, and the sums wrap back."""
-    candidates = []
-    for _ in range(_MAX_ORDER + 1):
-        candidates.append(((integers << 1) ^ (integers >> 63)).view(np.uint64))  # 0, -1, 1, -2 ...
-        integers = np.concatenate([integers[:1], integers[1:] - integers[:-1]])
+    candidates = [_unsigned(integers)]
+    for _ in range(_MAX_ORDER):
+        integers = _differences(integers)
+        candidates.append(_unsigned(integers))
     order = int(np.argmin([np.log2(candidate + 1.0).sum() for candidate in candidates]))
     return order, candidates[order]
+
+
+def _differences(integers: _Integers) -> _Integers:
+    return np.concatenate([integers[:1], integers[1:] - integers[:-1]])
+
+
+def _unsigned(integers: _Integers) -> NDArray[np.uint64]:
+    return ((integers << 1) ^ (integers >> 63)).view(np.uint64)  # 0, -1, 1, -2 ...
 
 
 def _decode_column(body: bytes, offset: int) -> tuple[Array, int]:

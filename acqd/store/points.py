@@ -6,7 +6,7 @@ from enum import StrEnum
 from typing import NamedTuple
 
 import numpy as np
-from sqlalchemy import Connection, delete, insert, select, update
+from sqlalchemy import Connection, bindparam, delete, insert, select, update
 
 from acqd.store import codec
 from acqd.store.errors import DamagedChunkError
@@ -16,6 +16,12 @@ from acqd.trace import Array
 log = logging.getLogger(__name__)
 
 CHUNK_POINTS = 65_536  # larger chunks compress no better, and this many decode in a few ms
+
+# Made once: every live channel needs these twice a second, and making one costs more than its run.
+_THE_CHANNEL = channels.c.id == bindparam("channel")
+_LSB = select(channels.c.lsb).where(_THE_CHANNEL)
+_COUNT = update(channels).where(_THE_CHANNEL).values(points=channels.c.points + bindparam("added"))
+_ADD_CHUNK = insert(chunks)
 
 
 class Kind(StrEnum):
@@ -39,8 +45,7 @@ def add(
         raise ValueError(f"{len(time_s)} times for {len(signal)} values")
     _insert(connection, channel_id, kind, time_s, signal)
     if kind is Kind.SIGNAL:
-        count = channels.c.points + len(time_s)
-        connection.execute(update(channels).filter_by(id=channel_id).values(points=count))
+        connection.execute(_COUNT, {"channel": channel_id, "added": len(time_s)})
 
 
 def load(connection: Connection, channel_id: int, kind: Kind = Kind.SIGNAL) -> tuple[Array, Array]:
@@ -99,7 +104,7 @@ def _insert(
     signal: Array,
     chunk_id: int | None = None,
 ) -> None:
-    lsb = connection.scalar(select(channels.c.lsb).filter_by(id=channel_id))
+    lsb = connection.scalar(_LSB, {"channel": channel_id})
     for start in range(0, len(time_s), CHUNK_POINTS):
         times, values = time_s[start : start + CHUNK_POINTS], signal[start : start + CHUNK_POINTS]
         row = {
@@ -111,7 +116,7 @@ def _insert(
             "end_s": float(times[-1]),
             "data": codec.encode(times, values, lsb),
         }
-        connection.execute(insert(chunks), row)
+        connection.execute(_ADD_CHUNK, row)
 
 
 def _decode(
