@@ -85,5 +85,5 @@ def test_a_run_reads_back_whole(connection):
     assert stored.gaps == {"fid": [(0.1, 0.4, "overrun")], "ecd": []}
     assert stored.method_toml == "# mine"
     assert stored.channels["fid"] == channels.StoredChannel(
-        fid, run.id, "fid", "uV", 10, 1, 1e6, 2, 7.0, 8.0, "# completed"
+        fid, run.id, "fid", "uV", 10, 1, 1e6, 2, 7.0, 8.0, "# completed", False
     )
