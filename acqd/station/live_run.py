@@ -3,6 +3,7 @@
 import asyncio
 import logging
 from collections.abc import Mapping
+from functools import partial
 
 from acqd.dsp.ring_buffer import Block, Reader, RingBuffer
 from acqd.instrument import Gap, Points, Started
@@ -197,8 +198,11 @@ class LiveRun:
                 await asyncio.sleep(until_tick_s(DETECT_INTERVAL_S))
             self._detect_now.clear()
             last = self._ended
+            job = partial(self._advance, self._read(self._undetected), last)
+            # At full speed the blocks are large, and would hold up instruments with a real clock.
+            travel = asyncio.to_thread if self._can_wait else self._writer.trips.take
             with self._writer.progress.expected(f"the detector of {self._instrument.name}"):
-                found = await asyncio.to_thread(self._advance, self._read(self._undetected), last)
+                found = await travel(job)
             for channel, event in found:
                 self._pass_on(channel, event)
             for channel, detection in self._detections.items():

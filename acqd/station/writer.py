@@ -11,6 +11,7 @@ from sqlalchemy import Connection
 
 from acqd.station.feed import Feed, Message
 from acqd.station.progress import Progress
+from acqd.station.trips import Trips
 from acqd.station.waiting_runs import WaitingRuns
 from acqd.store import outbox
 from acqd.store.database import Database
@@ -50,6 +51,7 @@ class Writer:
         self.working = asyncio.Event()  # set while there is no problem
         self.working.set()
         self.progress = Progress()  # of its own thread, and of those that feed it
+        self.trips = Trips()  # of the detectors that feed it
         self.waiting_runs = WaitingRuns()
         self._database = database
         self._feed = feed
