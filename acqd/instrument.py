@@ -13,6 +13,7 @@ from pathlib import Path
 from typing import Any, Protocol, TypeAlias, runtime_checkable
 
 from acqd.errors import AcqdError
+from acqd.scans import Scans
 from acqd.trace import Array
 
 
@@ -36,6 +37,7 @@ class Channel:
     lsb: float | None = None  # the smallest step of the signal, in its unit
     clip_level: float | None = None  # where the signal saturates
     time_estimated: bool = False  # the device has no sample clock, so its times are approximate
+    scans: bool = False  # a mass spectrometer's: it gives Spectra in place of Points
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +50,14 @@ class Points:
     channel: str
     time_s: Array
     signal: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Spectra:
+    """A block of scans, timed like points."""
+
+    channel: str
+    scans: Scans
 
 
 @dataclass(frozen=True)
@@ -66,9 +76,15 @@ class Started:
 
     time: datetime | None = None  # None means now
     sample: str | None = None
+    segments_s: tuple[float, ...] = ()  # when the instrument will change its way of measuring
+    identity: str | None = None  # of a run that was recorded elsewhere: `Recording.identity`
 
 
-Event: TypeAlias = Phase | Started | Points | Gap
+Event: TypeAlias = Phase | Started | Points | Spectra | Gap
+
+
+async def _never(identity: str) -> bool:
+    return False
 
 
 @dataclass(frozen=True)
@@ -78,6 +94,7 @@ class RunRequest:
     type: str | None
     port: int | None
     permission: Callable[[], Awaitable[None]]  # awaited when ready; returns when it may start
+    is_stored: Callable[[str], Awaitable[bool]] = _never  # whole, by its `Started.identity`
 
 
 class Source(Protocol):

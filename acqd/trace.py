@@ -2,10 +2,14 @@
 
 from dataclasses import dataclass
 from datetime import datetime
-from typing import TypeAlias
+from hashlib import sha256
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from acqd.scans import Scans
 
 Array: TypeAlias = NDArray[np.float64]
 
@@ -27,6 +31,8 @@ class Recording:
     traces: tuple[Trace, ...]
     started: datetime | None = None
     sample: str | None = None
+    scans: "Scans | None" = None  # of a mass spectrometer, whose one trace is then their TIC
+    segments_s: tuple[float, ...] = ()  # when the instrument changed its way of measuring
 
     @property
     def time_s(self) -> Array:
@@ -37,3 +43,11 @@ class Recording:
     def signal(self) -> Array:
         """The signal of the first trace."""
         return self.traces[0].signal
+
+    @property
+    def identity(self) -> str:
+        """The same for one injection, however often its file is renamed or written again."""
+        digest = sha256(repr(self.started and self.started.timestamp()).encode())
+        for trace in self.traces:
+            digest.update(np.ascontiguousarray(trace.signal, "<f8").tobytes())
+        return digest.hexdigest()

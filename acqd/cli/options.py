@@ -29,7 +29,7 @@ MethodOption = Annotated[
 ]
 # Text rather than paths, so that results name each file exactly as it was given.
 FilesArgument = Annotated[
-    list[str], typer.Argument(metavar="FILE...", help="Chromatograms, as ANDI/AIA or CSV.")
+    list[str], typer.Argument(metavar="FILE...", help="Runs, as ANDI/AIA, CSV, Varian, or mzML.")
 ]
 
 

@@ -1,0 +1,1 @@
+"""Mass spectra: processing them, and finding compounds by their ions."""
