@@ -8,7 +8,7 @@ from enum import IntEnum
 import numpy as np
 
 from acqd.trace import Array
-from acqd_simulators.gc_settings import Bleed, ChannelSettings, GcSimulatorSettings, Upset
+from acqd_simulators.gc_settings import Bleed, ChannelSettings, Drift, GcSimulatorSettings, Upset
 from acqd_simulators.peak_shapes import TruePeak
 
 
@@ -63,7 +63,7 @@ def inject(
     amounts: Mapping[str | None, float] | None = None,
 ) -> list[AnalogSignal]:
     """Every channel's signal in run `number`. `amounts` multiplies the peaks that it names."""
-    response, retention = _drift(settings, number)
+    response, retention = run_drift(settings.drift, settings.seed, number)
     signals = []
     for slot, channel in enumerate(settings.channels, start=1):
         peaks = tuple(
@@ -83,11 +83,10 @@ def inject(
     return signals
 
 
-def _drift(settings: GcSimulatorSettings, number: int) -> tuple[float, float]:
+def run_drift(drift: Drift, seed: int, number: int) -> tuple[float, float]:
     """The factors on response and on retention, which all channels of a run share."""
-    drift = settings.drift
     swing = math.sin(2 * math.pi * (number - 1) / drift.period_runs)
-    chance = np.random.default_rng((settings.seed, number, 0, Chance.DRIFT))
+    chance = np.random.default_rng((seed, number, 0, Chance.DRIFT))
     return (
         (1 + drift.response * swing) * chance.lognormal(sigma=drift.response_scatter),
         (1 + drift.retention * swing) * chance.lognormal(sigma=drift.retention_scatter),
