@@ -1,4 +1,4 @@
-"""Acquisition and live peak detection for gas chromatographs."""
+"""Acquisition and live peak detection for gas chromatographs and ion traps."""
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
@@ -11,6 +11,8 @@ if TYPE_CHECKING:
     from acqd.integration.method import Method
     from acqd.integration.results import Integration, Peak, Trigger
     from acqd.integration.tuning import tune
+    from acqd.scans import Scans, Spectrum
+    from acqd.spectra.ions import integrate_scans
     from acqd.trace import Recording, Trace
 
 __all__ = [
@@ -20,9 +22,12 @@ __all__ = [
     "Method",
     "Peak",
     "Recording",
+    "Scans",
+    "Spectrum",
     "Trace",
     "Trigger",
     "integrate",
+    "integrate_scans",
     "read",
     "tune",
 ]
@@ -35,9 +40,12 @@ _HOMES = {
     "Method": "integration.method",
     "Peak": "integration.results",
     "Recording": "trace",
+    "Scans": "scans",
+    "Spectrum": "scans",
     "Trace": "trace",
     "Trigger": "integration.results",
     "integrate": "integration.batch",
+    "integrate_scans": "spectra.ions",
     "read": "formats.reading",
     "tune": "integration.tuning",
 }

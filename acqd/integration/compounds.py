@@ -8,8 +8,21 @@ from pydantic import Field, model_validator
 
 from acqd.integration.events import TimedEvent
 from acqd.integration.parameters import Parameters
+from acqd.scans import ION_REACH_MZ
+from acqd.validation import Settings
 
 TIME_DIGITS = 3  # a millisecond is finer than any data rate, and keeps a method readable
+
+
+class Qualifier(Settings):
+    """An ion that confirms a compound. Without a `ratio`, it only has to be there."""
+
+    mz: float = Field(gt=0)
+    ratio: float | None = Field(None, gt=0)  # its area over the target's
+    tolerance_percent: float = Field(20.0, gt=0)  # of the ratio
+
+    def accepts(self, ratio: float) -> bool:
+        return self.ratio is None or abs(ratio / self.ratio - 1) <= self.tolerance_percent / 100
 
 
 class Compound(Parameters):
@@ -23,6 +36,8 @@ class Compound(Parameters):
     reference: bool = False
     channel: str | None = None
     events: tuple[TimedEvent, ...] = ()
+    target_mz: float | None = Field(None, gt=0)
+    qualifiers: tuple[Qualifier, ...] = ()
 
     @model_validator(mode="after")
     def _can_be_found(self) -> Self:
@@ -31,6 +46,24 @@ class Compound(Parameters):
         if self.reference and self.retention_time_s <= 0:
             raise ValueError("a reference needs a retention_time_s above 0")
         return self
+
+    @model_validator(mode="after")
+    def _has_distinct_ions(self) -> Self:
+        if self.qualifiers and self.target_mz is None:
+            raise ValueError("qualifiers need a target_mz to be compared with")
+        for low, high in pairwise(sorted(self.ions)):
+            if high - low < ION_REACH_MZ:
+                raise ValueError(f"m/z {low:g} and {high:g} are one ion; give each ion once")
+        return self
+
+    @property
+    def ions(self) -> tuple[float, ...]:
+        """The target, then the qualifiers."""
+        return (self.target_mz, *(q.mz for q in self.qualifiers)) if self.target_mz else ()
+
+    def is_on(self, mz: float) -> bool:
+        """Whether this ion is its target."""
+        return self.target_mz is not None and abs(self.target_mz - mz) < ION_REACH_MZ
 
     @property
     def tolerance_s(self) -> float:

@@ -16,6 +16,7 @@ from acqd.integration.blocks import (
 )
 from acqd.integration.clusters import Scale
 from acqd.integration.conditioning import spacing
+from acqd.integration.identification import Shift
 from acqd.integration.marks import Marker
 from acqd.integration.method import Method
 from acqd.integration.noise_monitor import least_noise, monitor_noise, opening_noise
@@ -70,12 +71,15 @@ class Detector:
         """The width that the next peak is sought at; None until the first points are in."""
         return self._pipeline.sensitivity.width_s if self._pipeline else None
 
-    def result(self) -> Integration:
-        """The peaks so far. After `finish`, their names are final."""
+    def result(self, *, shift: Shift | None = None) -> Integration:
+        """The peaks so far. After `finish`, their names are final.
+
+        `shift` is for a run that has references on other traces too.
+        """
         pipeline, noise = self._pipeline, self._method.noise or 0.0
         if pipeline is None:
             return Integration([], noise, self._method)
-        return Integration(pipeline.peaks(), noise, self._method, pipeline.subtracted)
+        return Integration(pipeline.peaks(shift), noise, self._method, pipeline.subtracted)
 
     def _take(self, time_s: Array, signal: Array, last: bool) -> list[Trigger | Peak]:
         if self._finished:

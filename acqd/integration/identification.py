@@ -92,15 +92,18 @@ class Namer:
                 break
         return self._reported(peak)
 
-    def final(self, peaks: Sequence[Peak]) -> list[Peak]:
-        """The peaks that are to be reported. Names that they had before count for nothing."""
+    def final(self, peaks: Sequence[Peak], shift: Shift | None = None) -> list[Peak]:
+        """The peaks that are to be reported. Names that they had before count for nothing.
+
+        `shift` replaces that of the references among these peaks.
+        """
         method = self._method
         named = [peak if peak.name is None else peak._replace(name=None) for peak in peaks]
         if self._reference_names:
             _Windows((c for c in method.compounds if c.reference), Shift(method)).name(named)
         if method.compounds:
             others = (c for c in method.compounds if not c.reference)
-            _Windows(others, Shift(method, named)).name(named)
+            _Windows(others, shift or Shift(method, named)).name(named)
         return named if method.unknowns is None else list(filter(None, map(self._reported, named)))
 
     def _reported(self, peak: Peak) -> Peak | None:

@@ -12,6 +12,7 @@ from acqd.integration.compounds import Compound, Unknowns, check_names
 from acqd.integration.parameters import Parameters
 from acqd.integration.presets import DEFAULTS, ION_DEFAULTS, Preset
 from acqd.integration.trace_settings import TraceSettings, check_interval
+from acqd.scans import TIC
 from acqd.validation import load_toml, parse_toml, validate
 
 
@@ -35,10 +36,13 @@ class Method(TraceSettings):
     @field_validator("ions")
     @classmethod
     def _are_distinct_masses(cls, ions: dict[str, TraceSettings]) -> dict[str, TraceSettings]:
-        for key in ions:
+        masses = [key for key in ions if key != TIC]
+        for key in masses:
             if not key.replace(".", "", 1).isdecimal():
-                raise ValueError(f'{key!r} is no m/z; write [ions.78] or [ions."77.9"]')
-        if len(set(map(float, ions))) < len(ions):
+                raise ValueError(
+                    f'{key!r} is no m/z; write [ions.78] or [ions."77.9"], or [ions.tic]'
+                )
+        if len(set(map(float, masses))) < len(masses):
             raise ValueError("two tables name the same m/z; join them")
         return ions
 
@@ -92,9 +96,16 @@ class Method(TraceSettings):
 
     def for_ion(self, mz: float) -> Self:
         """This method as it applies to the trace of one ion."""
-        own = next((table for key, table in self.ions.items() if float(key) == mz), None)
-        method = self._with_ion_defaults()._overridden(own)
+        tables = (table for key, table in self.ions.items() if key != TIC and float(key) == mz)
+        # A noise or a blank run at the top level is the TIC's, which is far above any one ion's.
+        of_tic = {key: None for key in ("noise", "blank_run") if getattr(self, key) is not None}
+        method = self.changed(**of_tic)._with_ion_defaults()._overridden(next(tables, None))
         return method.changed(ions={}) if self.ions else method
+
+    def for_tic(self) -> Self:
+        """This method as it applies to the TIC, which names the compounds that have no ions."""
+        compounds = tuple(c for c in self.compounds if c.target_mz is None)
+        return self._overridden(self.ions.get(TIC)).changed(ions={}, compounds=compounds)
 
     def for_compound(self, compound: Compound) -> Self:
         """This method for one compound alone, within its integration window on an ion's trace."""

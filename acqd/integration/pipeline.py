@@ -6,7 +6,7 @@ from math import inf, sqrt
 import numpy as np
 
 from acqd.integration.conditioning import Conditioning, spacing
-from acqd.integration.identification import Namer
+from acqd.integration.identification import Namer, Shift
 from acqd.integration.marks import Marker
 from acqd.integration.reporting import Reporting
 from acqd.integration.results import Peak, Trigger
@@ -57,8 +57,8 @@ class Pipeline:
         self._events.clear()
         return events
 
-    def peaks(self) -> list[Peak]:
-        return self._namer.final(sorted(self._peaks, key=lambda peak: peak.retention_time_s))
+    def peaks(self, shift: Shift | None) -> list[Peak]:
+        return self._namer.final(sorted(self._peaks, key=lambda peak: peak.retention_time_s), shift)
 
     def _measured(self, peak: Peak) -> None:
         if subtracted := self.subtracted:

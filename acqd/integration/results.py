@@ -15,6 +15,18 @@ class Trigger(NamedTuple):
     time_s: float
 
 
+class QualifierRatios(NamedTuple):
+    """A qualifier ion's peak over the target's. The ratios are None if it has no peak there."""
+
+    mz: float
+    retention_time_ratio: float | None = None
+    area_ratio: float | None = None
+    height_ratio: float | None = None
+    width_ratio: float | None = None
+    expected_ratio: float | None = None  # of the areas
+    passes: bool = False
+
+
 class Peak(NamedTuple):
     """A peak whose baseline is settled. Its baseline is straight, but for what was subtracted."""
 
@@ -31,15 +43,25 @@ class Peak(NamedTuple):
     baseline_end: float
     name: str | None = None
     marks: tuple[str, ...] = ()  # reasons for caution, such as "unfinished"
+    ion: float | None = None  # the m/z on whose trace it was found
+    qualifiers: tuple[QualifierRatios, ...] = ()
+    confirmed: bool | None = None  # whether every qualifier passes; None if there are none
 
     def to_dict(self) -> dict[str, Any]:
-        """The peak as it stands in JSON."""
-        return {**self._asdict(), "marks": list(self.marks)}
+        """The peak as it stands in JSON. Only the peak of an ion has the fields that concern ions."""
+        fields = {**self._asdict(), "marks": list(self.marks)}
+        if self.ion is None:
+            del fields["ion"], fields["qualifiers"], fields["confirmed"]
+        else:
+            fields["qualifiers"] = [each._asdict() for each in self.qualifiers]
+        return fields
 
     @classmethod
     def from_dict(cls, fields: Mapping[str, Any]) -> Self:
         known = {name: fields[name] for name in cls._fields if name in fields}
-        return cls(**{**known, "marks": tuple(known.get("marks", ()))})
+        known["marks"] = tuple(known.get("marks", ()))
+        known["qualifiers"] = tuple(QualifierRatios(**q) for q in known.get("qualifiers") or ())
+        return cls(**known)
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,8 @@ DOUBTFUL = frozenset({"failed", "unfinished", "clipped", "gap"})
 
 def sound(peaks: Sequence[Peak]) -> list[Peak]:
     """The named peaks whose retention times can be trusted."""
-    return [peak for peak in peaks if peak.name and DOUBTFUL.isdisjoint(peak.marks)]
+    named = (peak for peak in peaks if peak.name and peak.confirmed is not False)
+    return [peak for peak in named if DOUBTFUL.isdisjoint(peak.marks)]
 
 
 def with_times_of(method: Method, peaks: Mapping[str, Sequence[Peak]]) -> Method:

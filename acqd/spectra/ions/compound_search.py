@@ -1,0 +1,128 @@
+"""Seek one compound on the traces of its ions.
+
+A window is integrated whole, once its last scan is in. So width and noise come from the window
+itself, and neither the size of the blocks nor the rest of the run can change the peak.
+"""
+
+from dataclasses import dataclass
+from math import inf
+
+from acqd.integration.compounds import Compound
+from acqd.integration.detector import Detector
+from acqd.integration.identification import Namer, Shift
+from acqd.integration.method import Method
+from acqd.integration.results import Peak
+from acqd.spectra.ions.counting import tune_ion
+from acqd.spectra.ions.qualifiers import compared
+from acqd.spectra.ions.segments import scanned
+from acqd.spectra.ions.traces import IonTraces
+
+MOST_GROWTH = 4  # times the integration window; it bounds a peak's delay and the memory
+ROOM_WIDTHS = 1  # of baseline beyond either bound, to show that the peak has really ended
+FEWEST_POINTS = 5  # fewer cannot show a peak
+# Limits on size are meant for the target. A qualifier is smaller, and is judged by its ratio.
+_NO_LIMITS = dict.fromkeys(("minimum_area", "minimum_height", "minimum_signal_to_noise"), 0.0)
+
+
+@dataclass
+class Run:
+    """What the searches of one run share."""
+
+    method: Method
+    run_type: str | None
+    clip_level: float | None
+    segments_s: list[float]
+    lit_s: float = inf  # of the first scan after the filament delay
+
+
+class CompoundSearch:
+    def __init__(self, compound: Compound, run: Run) -> None:
+        assert compound.target_mz is not None
+        self.compound, self._run, self._mz = compound, run, compound.target_mz
+        time_s = compound.retention_time_s
+        far_s = MOST_GROWTH * compound.reach_s + _largest_shift_s(run.method, time_s)
+        self.traces = IonTraces(compound.ions, time_s - far_s, time_s + far_s)
+        self.peak: Peak | None = None
+        self.shift: Shift | None = None  # by which the window was placed
+        self.due_s = inf  # when the window closes; never, if there is none to look at
+        self._centre_s, self._reach_s = time_s, compound.reach_s
+        self._candidates: list[Peak] = []
+
+    @property
+    def settled(self) -> bool:
+        return self.shift is not None and self.due_s == inf
+
+    def aim(self, shift: Shift) -> None:
+        """Place the window. A peak that was found before stands if it is still the best."""
+        self.shift = shift
+        centre_s = shift.expected_s(self.compound)
+        if self.peak and (best := self._best()) and best.start_s == self.peak.start_s:
+            return
+        self.peak, self._centre_s, self._reach_s = None, centre_s, self.compound.reach_s
+        self.due_s = centre_s + self._reach_s
+
+    def look(self) -> None:
+        """Integrate the window, which either settles the compound or widens the window."""
+        self._candidates, width_s = self._peaks(self._mz)
+        peak = self._best()
+        if peak and self._cramped(peak, ROOM_WIDTHS * peak.width_s):
+            if self._reach_s < MOST_GROWTH * self.compound.reach_s:
+                self._reach_s *= 2
+                self.due_s = self._centre_s + self._reach_s
+                return
+        self.peak, self.due_s = peak and self._qualified(peak, width_s), inf
+
+    def _best(self) -> Peak | None:
+        """Compounds with the same target share out its peaks, as those of a GC channel do."""
+        method = self._run.method
+        rivals = method.changed(
+            compounds=tuple(c for c in method.compounds if c.is_on(self._mz)), unknowns=None
+        )
+        named = Namer(rivals).final(self._candidates, self.shift)
+        return next((peak for peak in named if peak.name == self.compound.name), None)
+
+    def _cramped(self, peak: Peak, room_s: float) -> bool:
+        farthest_s = max(self._centre_s - peak.start_s, peak.end_s - self._centre_s)
+        return farthest_s + room_s > self._reach_s
+
+    def _qualified(self, peak: Peak, width_s: float | None) -> Peak:
+        ratios = tuple(
+            compared(qualifier, self._peaks(qualifier.mz, width_s)[0], peak)
+            for qualifier in self.compound.qualifiers
+        )
+        confirmed = all(each.passes for each in ratios) if ratios else None
+        return peak._replace(ion=self._mz, qualifiers=ratios, confirmed=confirmed)
+
+    def _peaks(self, mz: float, width_s: float | None = None) -> tuple[list[Peak], float | None]:
+        """One ion's peaks in the window, and the width that they were sought at."""
+        run, method = self._run, self._run.method.for_ion(mz)
+        start_s, end_s = self._centre_s - self._reach_s, self._centre_s + self._reach_s
+        if method.integrate_from_s is not None:
+            start_s = max(start_s, method.integrate_from_s)
+        if method.integrate_to_s is not None:
+            end_s = min(end_s, method.integrate_to_s)
+        time_s, signal = self.traces.between(mz, start_s, end_s)
+        if len(time_s) < FEWEST_POINTS or not signal.any():
+            return [], None
+        kept = scanned(time_s, signal, self._centre_s, [run.lit_s, *run.segments_s])
+        time_s, signal = time_s[kept], signal[kept]
+        compound = self.compound.moved_to(self._centre_s)
+        compound = compound.changed(integration_window_s=self._reach_s)
+        if mz != self._mz:
+            method = method.changed(**_NO_LIMITS)
+            compound = compound.changed(**_NO_LIMITS)
+        method = method.for_compound(compound).changed(unknowns=None)
+        if width_s:
+            method = method.completed(width_s=width_s, update_width=False)
+        method = tune_ion(time_s, signal, method)
+        detector = Detector(
+            method, clip_level=run.clip_level, run_type=run.run_type, segments_s=run.segments_s
+        )
+        detector.feed(time_s, signal)
+        detector.finish()
+        return detector.result().peaks, method.width_s
+
+
+def _largest_shift_s(method: Method, time_s: float) -> float:
+    references = (c for c in method.compounds if c.reference)
+    return max((c.tolerance_s * max(1, time_s / c.retention_time_s) for c in references), default=0)
