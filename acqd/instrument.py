@@ -59,6 +59,15 @@ class Spectra:
     channel: str
     scans: Scans
 
+    @property
+    def time_s(self) -> Array:
+        return self.scans.time_s
+
+    @property
+    def signal(self) -> Array:
+        """The TIC."""
+        return self.scans.tic()
+
 
 @dataclass(frozen=True)
 class Gap:

@@ -1,11 +1,13 @@
 """A recording as a source: one run, paced or at full speed."""
 
 from collections.abc import AsyncGenerator, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from acqd.instrument import Channel, Event, Phase, Points, RunRequest, Started
+from acqd.instrument import Channel, Event, Phase, Points, RunRequest, Spectra, Started
 from acqd.pacing import MAX_BLOCK_POINTS, Pacer
+from acqd.scans import Scans
 from acqd.trace import Recording, Trace
 
 # A trace of under two points has no rate, and any will size its ring buffer.
@@ -13,7 +15,7 @@ FALLBACK_RATE_HZ = 1.0
 
 
 class Playback:
-    """Gives the points unaltered. `speed` is times real time, or None for full speed.
+    """Gives points or scans unaltered. `speed` is times real time, or None for full speed.
 
     `monitor` holds the run's noise-monitor points; without any there is no monitoring phase.
     `channels` describes the traces where more is known of them than they say themselves.
@@ -29,7 +31,11 @@ class Playback:
         self._recording = recording
         self._speed = speed
         self._monitor = [trace for trace in monitor if trace.time_s.size]
-        self.channels: Sequence[Channel] = tuple(channels or map(_describe, recording.traces))
+        first, *others = channels or map(_describe, recording.traces)
+        self.channels: Sequence[Channel] = (
+            replace(first, scans=recording.scans is not None),
+            *others,
+        )
         self.can_wait = speed is None
         self.exhausted = False
 
@@ -50,11 +56,15 @@ class Playback:
         await request.permission()
         self.exhausted = True
         yield Phase.RUNNING
-        yield Started(self._recording.started, self._recording.sample)
-        pacer = self._pacer(self._recording.traces)
-        for due_s, points in _blocks(self._recording.traces, pacer.block_s):
+        recording = self._recording
+        yield Started(recording.started, recording.sample, recording.segments_s, recording.identity)
+        pacer = self._pacer(recording.traces)
+        for due_s, points in _blocks(recording.traces, pacer.block_s):
             await pacer.until(due_s)
-            yield points
+            if recording.scans is not None and points.channel == self.channels[0].name:
+                yield _spectra(points, recording.scans)
+            else:
+                yield points
         yield Phase.ENDED
 
     def _pacer(self, traces: Sequence[Trace]) -> Pacer:
@@ -67,6 +77,11 @@ def _describe(trace: Trace) -> Channel:
     steps_s = np.diff(trace.time_s)
     rate_hz = 1 / float(np.median(steps_s)) if steps_s.size else FALLBACK_RATE_HZ
     return Channel(trace.channel, trace.unit, rate_hz)
+
+
+def _spectra(tic: Points, scans: Scans) -> Spectra:
+    first = int(np.searchsorted(scans.time_s, tic.time_s[0]))
+    return Spectra(tic.channel, scans[first : first + len(tic.time_s)])
 
 
 def _blocks(traces: Sequence[Trace], span_s: float) -> Iterator[tuple[float, Points]]:

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from acqd.scans import Scans
 from acqd.trace import Array
 
 
@@ -11,6 +12,7 @@ class Block(NamedTuple):
     time_s: Array
     signal: Array
     lost: int  # points overwritten before the reader came, all just before this block
+    scans: Scans | None = None  # of a mass spectrometer; the signal is then their TIC
 
 
 class RingBuffer:
@@ -47,6 +49,19 @@ class RingBuffer:
         """The number of the oldest point still held, counted from the first ever written."""
         return max(0, self.written - self.capacity)
 
+    @property
+    def held_bytes(self) -> int:
+        return self._points[:, : self.written].nbytes
+
+    def is_half_full(self, first: int) -> bool:
+        """Whether the points from number `first` on take more than half of the room."""
+        return self.written - first > self.capacity // 2
+
+    def block(self, first: int, lost: int) -> Block:
+        """The points from number `first` on, which are still held."""
+        time_s, signal = self.copy(first, self.written - first)
+        return Block(time_s, signal, lost)
+
     def copy(self, first: int, count: int) -> Array:
         """The times and the signal, as two rows, of `count` held points from number `first`."""
         start = first % self.capacity
@@ -66,10 +81,15 @@ class Reader:
         """Points written since the last read. Beyond the ring's capacity, the oldest are lost."""
         return self._ring.written - self._position
 
+    @property
+    def is_pressed(self) -> bool:
+        """True once what it has not read fills half of the ring."""
+        return self._ring.is_half_full(self._position)
+
     def read(self) -> Block:
         """All the points that this reader has not had."""
         lost = max(0, self._ring.oldest - self._position)
-        time_s, signal = self._ring.copy(self._position + lost, self.behind - lost)
+        block = self._ring.block(self._position + lost, lost)
         self._position = self._ring.written
         self.lost += lost
-        return Block(time_s, signal, lost)
+        return block

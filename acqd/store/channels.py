@@ -1,5 +1,6 @@
 """The channels of a run. Points, gaps and peaks belong to a channel."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from sqlalchemy import Connection, insert, select, update
@@ -21,6 +22,8 @@ class StoredChannel:
     noise: float | None  # what the detector used
     method_toml: str | None  # with all that was derived filled in: it gives the peaks again
     time_estimated: bool  # the times come from no sample clock
+    scans: bool = False  # it has whole spectra, and its points are their TIC
+    segments_s: tuple[float, ...] = ()
 
 
 def add(
@@ -33,11 +36,14 @@ def add(
     lsb: float | None = None,
     clip_level: float | None = None,
     time_estimated: bool = False,
+    scans: bool = False,
+    segments_s: Sequence[float] = (),
 ) -> int:
     """Returns the channel's id."""
     facts = {"unit": unit, "rate_hz": rate_hz, "lsb": lsb, "clip_level": clip_level}
     row = {"run_id": run_id, "name": name, "points": 0, "time_estimated": time_estimated, **facts}
-    return connection.execute(insert(channels), row).lastrowid
+    spectra = {"scans": scans, "segments_s": [float(time_s) for time_s in segments_s]}
+    return connection.execute(insert(channels), row | spectra).lastrowid
 
 
 def set_monitor_noise(connection: Connection, channel_id: int, noise: float) -> None:
@@ -55,4 +61,5 @@ def set_integration(
 def of_run(connection: Connection, run_id: int) -> list[StoredChannel]:
     """In the order in which they were added."""
     query = select(channels).filter_by(run_id=run_id).order_by(channels.c.id)
-    return [StoredChannel(**row) for row in connection.execute(query).mappings()]
+    rows = connection.execute(query).mappings()
+    return [StoredChannel(**{**row, "segments_s": tuple(row["segments_s"])}) for row in rows]

@@ -6,7 +6,7 @@ regular clock. Those are split into planes of bytes, so that zlib sees like besi
 
 import struct
 import zlib
-from collections.abc import Iterator
+from collections.abc import Container, Iterable, Iterator
 from typing import TypeAlias
 
 import numpy as np
@@ -36,8 +36,17 @@ def encode(time_s: Array, signal: Array, lsb: float | None = None) -> bytes:
     if len(time_s) <= _FEW_POINTS:
         compressor = zlib.compressobj(wbits=_SMALL_WINDOW_BITS, memLevel=_SMALL_MEMORY_LEVEL)
         return bytes([VERSION]) + compressor.compress(b"".join(parts)) + compressor.flush()
+    return _compress(VERSION, parts)
+
+
+def pack(version: int, columns: Iterable[Array]) -> bytes:
+    """Columns of any lengths, behind a byte that says what they are."""
+    return _compress(version, (part for each in columns for part in _encode_column(each, None)))
+
+
+def _compress(version: int, parts: Iterable[bytes]) -> bytes:
     compressor = zlib.compressobj()
-    packed = [bytes([VERSION])]
+    packed = [bytes([version])]
     for part in parts:
         # Ending the block gives each plane a Huffman code of its own.
         packed += [compressor.compress(part), compressor.flush(zlib.Z_BLOCK)]
@@ -46,15 +55,22 @@ def encode(time_s: Array, signal: Array, lsb: float | None = None) -> bytes:
 
 def decode(data: bytes) -> tuple[Array, Array]:
     """The times and the signal."""
-    if data[:1] != bytes([VERSION]):
+    time_s, signal = unpack(data, (VERSION,))
+    return time_s, signal
+
+
+def unpack(data: bytes, versions: Container[int]) -> list[Array]:
+    if not data or data[0] not in versions:
         raise DamagedChunkError(f"unknown chunk format {data[:1].hex() or '(empty)'}")
     try:
         body = zlib.decompress(data[1:])
     except zlib.error as error:
         raise DamagedChunkError(f"the chunk is damaged ({error})") from error
-    time_s, offset = _decode_column(body, 0)
-    signal, _ = _decode_column(body, offset)
-    return time_s, signal
+    columns, offset = [], 0
+    while offset < len(body):
+        column, offset = _decode_column(body, offset)
+        columns.append(column)
+    return columns
 
 
 def _encode_column(values: Array, lsb: float | None) -> Iterator[bytes]:

@@ -5,10 +5,10 @@ from datetime import datetime
 from enum import StrEnum
 from itertools import count
 
-from sqlalchemy import ColumnElement, Connection, func, insert, select, update
+from sqlalchemy import ColumnElement, Connection, delete, func, insert, select, update
 
 from acqd.errors import InputError
-from acqd.store import points, schema
+from acqd.store import outbox, points, scans, schema
 from acqd.store.schema import runs
 
 _MAX_ID_DIGITS = 18  # any longer number may not fit SQLite's integers
@@ -49,6 +49,7 @@ def start(
     source: str | None = None,
     method_id: int | None = None,
     flush: bool = False,
+    identity: str | None = None,
 ) -> Run:
     """A new, running run. A name that the instrument has used before gets -2, -3 ... added."""
     statement = insert(runs).values(
@@ -62,6 +63,7 @@ def start(
         source=source,
         method_id=method_id,
         flush=flush,
+        identity=identity,
     )
     return get(connection, connection.execute(statement).lastrowid)
 
@@ -72,7 +74,31 @@ def end(connection: Connection, run_id: int, state: State, ended: datetime) -> R
     channel_ids = select(schema.channels.c.id).filter_by(run_id=run_id)
     for channel_id in connection.scalars(channel_ids).all():
         points.merge(connection, channel_id)
+        scans.merge(connection, channel_id)
     return get(connection, run_id)
+
+
+def is_stored(connection: Connection, identity: str) -> bool:
+    """Whether the station has all of this injection. A replay of it does not count."""
+    query = select(runs.c.id).filter_by(identity=identity, state=State.COMPLETE)
+    return connection.scalar(query.where(runs.c.instrument != outbox.REPLAY).limit(1)) is not None
+
+
+def replaced_by(connection: Connection, run_id: int) -> list[int]:
+    """The station's earlier attempts at taking in the same injection."""
+    station = runs.c.instrument != outbox.REPLAY
+    identity = connection.scalar(select(runs.c.identity).where(runs.c.id == run_id, station))
+    if identity is None:
+        return []
+    same = select(runs.c.id).filter_by(identity=identity).order_by(runs.c.id)
+    earlier = same.where(station, runs.c.id < run_id, runs.c.state != State.COMPLETE)
+    return list(connection.scalars(earlier))
+
+
+def withdraw_peaks(connection: Connection, run_id: int) -> None:
+    """For a run that another replaces. Its points stay."""
+    channel_ids = select(schema.channels.c.id).filter_by(run_id=run_id)
+    connection.execute(delete(schema.peaks).where(schema.peaks.c.channel_id.in_(channel_ids)))
 
 
 def get(connection: Connection, run_id: int) -> Run:
@@ -119,7 +145,8 @@ def _where(
 ) -> list[Run]:
     total = select(func.coalesce(func.sum(schema.channels.c.points), 0))
     total = total.where(schema.channels.c.run_id == runs.c.id)
-    query = select(runs, total.scalar_subquery().label("points")).where(*conditions)
+    shown = (column for column in runs.c if column is not runs.c.identity)
+    query = select(*shown, total.scalar_subquery().label("points")).where(*conditions)
     query = query.order_by(runs.c.started.desc(), runs.c.id.desc()).limit(last)
     rows = connection.execute(query).mappings().all()
     return [Run(**{**row, "state": State(row["state"])}) for row in reversed(rows)]

@@ -51,6 +51,7 @@ runs = Table(
     Column("source", Text),
     Column("method_id", Integer, ForeignKey("methods.id")),
     Column("flush", Boolean, nullable=False, server_default="0"),
+    Column("identity", Text, index=True),
     UniqueConstraint("name", "instrument"),
     Index(None, "instrument", "state"),
     sqlite_autoincrement=True,  # an id that was published never comes to mean another run
@@ -79,6 +80,8 @@ channels = Table(
     Column("noise", Float),
     Column("method_toml", Text),
     Column("time_estimated", Boolean, nullable=False, server_default="0"),
+    Column("scans", Boolean, nullable=False, server_default="0"),
+    Column("segments_s", JSON, nullable=False, server_default="[]"),
     UniqueConstraint("run_id", "name"),
 )
 
@@ -123,7 +126,23 @@ peaks = Table(
     Column("baseline_end", Measured),
     Column("name", Text),
     Column("marks", JSON, nullable=False),
+    Column("ion", Float),
+    Column("qualifiers", JSON, nullable=False, server_default="[]"),
+    Column("confirmed", Boolean),
     Index(None, "name", "channel_id"),
+)
+
+processed_spectra = Table(
+    "processed_spectra",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("run_id", Integer, ForeignKey("runs.id"), nullable=False),
+    Column("name", Text, nullable=False),
+    Column("saved", UtcTime, nullable=False),
+    Column("history", JSON, nullable=False),
+    Column("profile", Boolean, nullable=False),
+    Column("data", LargeBinary, nullable=False),
+    UniqueConstraint("run_id", "name"),
 )
 
 alarms = Table(

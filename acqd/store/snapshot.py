@@ -10,7 +10,7 @@ from pathlib import Path
 from sqlalchemy.exc import DBAPIError
 
 from acqd.errors import InputError
-from acqd.store import codec, engines
+from acqd.store import codec, engines, scan_codec, scans
 from acqd.store.database import WAIT_S
 from acqd.store.errors import DamagedChunkError, StoreError
 from acqd.store.migrations import APPLICATION_ID, REVISIONS
@@ -77,9 +77,10 @@ def _first_fault(connection: sqlite3.Connection) -> str | None:
     if orphan := connection.execute("PRAGMA foreign_key_check").fetchone():
         return f"row {orphan[1]} of {orphan[0]} refers to a missing row of {orphan[2]}"
     # SQLite checks its own structure, but not the bytes of the points.
-    for chunk_id, data in connection.execute("SELECT id, data FROM chunks"):
+    for chunk_id, kind, data in connection.execute("SELECT id, kind, data FROM chunks"):
+        decode = scan_codec.decode if kind in scans.KINDS else codec.decode
         try:
-            codec.decode(data)
+            decode(data)
         except DamagedChunkError as error:
             return f"chunk {chunk_id}: {error}"
     return None

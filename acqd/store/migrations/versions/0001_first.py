@@ -1,4 +1,4 @@
-"""Runs, their points and peaks, methods, the outbox and the station's health."""
+"""Runs, their points, spectra and peaks, methods, the outbox and the station's health."""
 
 import sqlalchemy as sa
 from alembic import op
@@ -50,11 +50,13 @@ def _create_runs() -> None:
         sa.Column("source", sa.Text),
         _reference("runs", "method_id", "methods", nullable=True),
         sa.Column("flush", sa.Boolean, nullable=False, server_default="0"),
+        sa.Column("identity", sa.Text),
         sa.UniqueConstraint("name", "instrument", name="uq_runs_name_instrument"),
         sqlite_autoincrement=True,
     )
     _index("runs", "state")
     _index("runs", "started")
+    _index("runs", "identity")
     _index("runs", "instrument", "state")
     op.create_table(
         "method_updates",
@@ -80,6 +82,8 @@ def _create_points() -> None:
         sa.Column("noise", sa.Float),
         sa.Column("method_toml", sa.Text),
         sa.Column("time_estimated", sa.Boolean, nullable=False, server_default="0"),
+        sa.Column("scans", sa.Boolean, nullable=False, server_default="0"),
+        sa.Column("segments_s", sa.JSON, nullable=False, server_default="[]"),
         sa.UniqueConstraint("run_id", "name", name="uq_channels_run_id_name"),
     )
     op.create_table(
@@ -122,9 +126,23 @@ def _create_results() -> None:
         sa.Column("baseline_end", sa.Float),
         sa.Column("name", sa.Text),
         sa.Column("marks", sa.JSON, nullable=False),
+        sa.Column("ion", sa.Float),
+        sa.Column("qualifiers", sa.JSON, nullable=False, server_default="[]"),
+        sa.Column("confirmed", sa.Boolean),
     )
     _index("peaks", "channel_id")
     _index("peaks", "name", "channel_id")
+    op.create_table(
+        "processed_spectra",
+        _id(),
+        _reference("processed_spectra", "run_id", "runs"),
+        sa.Column("name", sa.Text, nullable=False),
+        sa.Column("saved", sa.Text, nullable=False),
+        sa.Column("history", sa.JSON, nullable=False),
+        sa.Column("profile", sa.Boolean, nullable=False),
+        sa.Column("data", sa.LargeBinary, nullable=False),
+        sa.UniqueConstraint("run_id", "name", name="uq_processed_spectra_run_id_name"),
+    )
     op.create_table(
         "outbox",
         sa.Column("station", sa.Text, primary_key=True),
