@@ -1,6 +1,7 @@
 """What a run recorded, wherever it came from."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from datetime import datetime
 from hashlib import sha256
 from typing import TYPE_CHECKING, TypeAlias
@@ -22,6 +23,8 @@ class Trace:
     signal: Array
     channel: str = "signal"
     unit: str | None = None
+    # Where its file lacks values: the time of the first and of the last one in each stretch.
+    missing: tuple[tuple[float, float], ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +36,8 @@ class Recording:
     sample: str | None = None
     scans: "Scans | None" = None  # of a mass spectrometer, whose one trace is then their TIC
     segments_s: tuple[float, ...] = ()  # when the instrument changed its way of measuring
+    timed: bool = True  # False for a lone spectrum or a library, whose "times" only count from 0
+    details: Mapping[str, str | float] = field(default_factory=dict)  # what else its file tells
 
     @property
     def time_s(self) -> Array:

@@ -1,10 +1,9 @@
 """ANDI/AIA chromatograms, as the vendors' programs really write them."""
 
-from datetime import UTC, datetime
-
 import numpy as np
 
 from acqd.errors import InputError
+from acqd.formats.andi_ms import read_andi_ms
 from acqd.formats.netcdf import Dataset, parse_netcdf
 from acqd.formats.points import check_time, without_missing
 from acqd.formats.time_units import seconds_per_unit
@@ -17,8 +16,8 @@ TIMES = "raw_data_retention"
 def read_andi(content: bytes, source: str) -> Recording:
     dataset = parse_netcdf(content)
     if SIGNAL not in dataset.variables:
-        if "scan_acquisition_time" in dataset.variables or "mass_values" in dataset.variables:
-            raise InputError("this is ANDI-MS; export its TIC as an ANDI/AIA chromatogram or CSV")
+        if "scan_index" in dataset.variables or "mass_values" in dataset.variables:
+            return read_andi_ms(dataset)
         raise InputError(f"this netCDF file is not an ANDI/AIA chromatogram: it has no {SIGNAL}")
     signal = dataset.series(SIGNAL)
     time = _time(dataset, signal.size)
@@ -30,7 +29,9 @@ def read_andi(content: bytes, source: str) -> Recording:
         unit=dataset.text("detector_unit"),
     )
     return Recording(
-        (without_missing(trace, source),), _injected(dataset), dataset.text("sample_name")
+        (without_missing(trace, source),),
+        dataset.stamp("injection_date_time_stamp"),
+        dataset.text("sample_name"),
     )
 
 
@@ -58,12 +59,3 @@ def _seconds_per_unit(dataset: Dataset) -> float:
     if (seconds := seconds_per_unit(unit)) is None:
         raise InputError(f"retention_unit is {unit!r}; acqd takes seconds, minutes, hours or ms")
     return seconds
-
-
-def _injected(dataset: Dataset) -> datetime | None:
-    """A malformed stamp means that the time is unknown; the points are still good."""
-    stamp = dataset.text("injection_date_time_stamp") or ""
-    try:
-        return datetime.strptime(stamp, "%Y%m%d%H%M%S%z").astimezone(UTC)
-    except (ValueError, OverflowError):
-        return None

@@ -1,12 +1,15 @@
 """The netCDF-3 container of ANDI files."""
 
 import io
+import re
 from dataclasses import dataclass
+from datetime import UTC, datetime
 from typing import Any
 
 import numpy as np
 
 from acqd.errors import InputError
+from acqd.formats.errors import Incomplete
 from acqd.formats.text import decode
 from acqd.trace import Array
 
@@ -38,6 +41,23 @@ class Dataset:
         values[values > UNWRITTEN_ABOVE] = np.nan
         return values
 
+    def scaled(self, name: str) -> Array:
+        """A series, after its `scale_factor` and `add_offset`."""
+        attributes = self.variables[name]._attributes
+        scale, offset = attributes.get("scale_factor", 1.0), attributes.get("add_offset", 0.0)
+        if not all(isinstance(each, float | np.number) for each in (scale, offset)) or not scale:
+            raise InputError(f"{name} has no usable scale_factor or add_offset; export it again")
+        with np.errstate(all="ignore"):  # what is not finite counts as missing
+            return self.series(name) * float(str(scale)) + float(str(offset))
+
+    def stamp(self, name: str) -> datetime | None:
+        """A malformed stamp means that the time is unknown; the points are still good."""
+        stamp = re.sub(r"([+-])(\d{3})$", r"\g<1>0\2", self.text(name) or "")  # Finnigan's -700
+        try:
+            return datetime.strptime(stamp, "%Y%m%d%H%M%S%z").astimezone(UTC)
+        except (ValueError, OverflowError):
+            return None
+
     def number(self, name: str) -> float | None:
         """A scalar variable. None if absent or marked as missing."""
         if name not in self.variables:
@@ -61,10 +81,11 @@ def parse_netcdf(content: bytes) -> Dataset:
             file: Any = netcdf_file(stream, mmap=False)
     except (ValueError, TypeError, LookupError, ArithmeticError, SyntaxError) as error:
         # scipy has no error of its own: it trips over whatever the bytes make of it.
-        if stream.tell() >= len(content):
+        if cut := stream.tell() >= len(content):
             cause = f"is truncated: it ends after {len(content)} bytes, before its data do"
         else:
             cause = f"is damaged near byte {stream.tell()}"
-        raise InputError(f"the netCDF file {cause}; copy or export it again") from error
+        kind = Incomplete if cut else InputError
+        raise kind(f"the netCDF file {cause}; copy or export it again") from error
     with file:
         return Dataset(dict(file._attributes), dict(file.variables))

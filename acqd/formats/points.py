@@ -4,6 +4,7 @@ import logging
 from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from acqd.errors import InputError
 from acqd.trace import Array, Trace
@@ -34,4 +35,11 @@ def without_missing(trace: Trace, source: str) -> Trace:
         first_s = trace.time_s[np.argmin(present)]
         message = "%s: %s lacks %d of %d values, the first at %g s; they are left as gaps"
         log.warning(message, source, trace.channel, missing, present.size, first_s)
-    return Trace(trace.time_s[present], trace.signal[present], trace.channel, trace.unit)
+    spans = missing_spans(trace.time_s, present)
+    return Trace(trace.time_s[present], trace.signal[present], trace.channel, trace.unit, spans)
+
+
+def missing_spans(time_s: Array, present: NDArray[np.bool_]) -> tuple[tuple[float, float], ...]:
+    """The first and last time of each stretch of values that are not present."""
+    edges = np.flatnonzero(np.diff(present, prepend=True, append=True))
+    return tuple(zip(time_s[edges[::2]].tolist(), time_s[edges[1::2] - 1].tolist(), strict=True))

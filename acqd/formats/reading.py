@@ -1,16 +1,18 @@
-"""Open a file of any supported format. Its content decides which, never its name."""
+"""Open a file of any supported format. Its content decides which."""
 
-import codecs
 import os
-from pathlib import Path
 
 from acqd.errors import InputError
+from acqd.formats import varian_sections, varian_sms
 from acqd.formats.andi import read_andi
+from acqd.formats.content import opened
 from acqd.formats.delimited import read_delimited
+from acqd.formats.varian_run import read_run
 from acqd.formats.text import decode
 from acqd.trace import Recording
 
 NETCDF_SIGNATURE = b"CDF"
+MZML_ROOT_WITHIN_BYTES = 4096  # after the XML declaration and any comment
 # What people hand over by mistake, by how it begins, and what they can do about it.
 FOREIGN = {
     b"\x89HDF": "this is netCDF-4 or HDF5; export it as ANDI/AIA, which is netCDF-3",
@@ -23,23 +25,24 @@ FOREIGN = {
 
 
 def read(path: str | os.PathLike[str]) -> Recording:
-    """Read an ANDI/AIA chromatogram or a CSV table. An InputError names the file and the cause."""
-    source = os.fspath(path)
-    try:
-        content = Path(path).read_bytes()
-    except OSError as error:
-        raise InputError(f"{source}: {error.strerror}") from error
-    try:
-        return _parse(content, source)
-    except InputError as error:
-        raise InputError(f"{source}: {error}") from error
+    """Read a chromatogram, an MS run or a spectrum. An InputError names the file and the cause."""
+    with opened(path) as content:
+        return _parse(content, os.fspath(path))
 
 
 def _parse(content: bytes, source: str) -> Recording:
-    if not content.removeprefix(codecs.BOM_UTF8).strip():
-        raise InputError("the file is empty")
     if content.startswith(NETCDF_SIGNATURE):
         return read_andi(content, source)
+    if source.lower().endswith(".xms"):  # no signature is known, so only the name can tell
+        raise InputError(f"acqd does not read Varian .XMS files; {varian_sections.EXPORT_AIA}")
+    if content.startswith(varian_sms.SIGNATURE, varian_sms.SIGNATURE_AT):
+        return varian_sms.read_sms(content)
+    if varian_sections.SIGNATURE.startswith(content[:2]):
+        return read_run(content, source)
+    if any(root in content[:MZML_ROOT_WITHIN_BYTES] for root in (b"<mzML", b"<indexedmzML")):
+        from acqd.formats.mzml import read_mzml
+
+        return read_mzml(content, source)
     for signature, advice in FOREIGN.items():
         if content.startswith(signature):
             raise InputError(advice)
