@@ -74,15 +74,11 @@ def _basis(mz: Array, order: int, flatten_edges: bool) -> Array:
 
 def _fit(basis: Array, values: Array, counts: Array, share: float, tolerance: float) -> Array:
     """Quantile regression by reweighted least squares (Schlossmacher, 1973)."""
-
-    def level(residuals: Array) -> float:
-        return float(np.quantile(residuals, share, weights=counts, method="inverted_cdf"))
-
     least_scatter = NO_SCATTER * float(np.abs(values).max())
-    curve = np.full(len(values), level(values))
+    curve = np.full(len(values), _quantile(values, counts, share))
     for done in range(MOST_ROUNDS):
         residuals = values - curve
-        scatter = max(float(np.median(np.abs(residuals))), least_scatter)
+        scatter = max(_quantile(np.abs(residuals), counts, 0.5), least_scatter)
         # Broad weights at first, so that the points on the starting line do not pin the curve.
         nearest = scatter * max(NEAREST, 0.25**done)
         weights = counts / np.maximum(np.abs(residuals), nearest)
@@ -90,8 +86,13 @@ def _fit(basis: Array, values: Array, counts: Array, share: float, tolerance: fl
         change = basis @ np.linalg.lstsq((basis.T * weights) @ basis, pull)[0]
         curve = curve + change
         if np.abs(change).max() < tolerance * scatter:
-            return curve + level(values - curve)
+            return np.asarray(curve + _quantile(values - curve, counts, share), float)
     raise InputError(
         f"the background did not settle to a tolerance of {tolerance:g} in {MOST_ROUNDS} rounds; "
         "raise tolerance or lower order"
     )
+
+
+def _quantile(values: Array, counts: Array, share: float) -> float:
+    weights = counts if counts.max() > 1 else None  # weights cost a full sort
+    return float(np.quantile(values, share, weights=weights, method="inverted_cdf"))

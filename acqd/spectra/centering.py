@@ -69,7 +69,7 @@ def _tops(values: Array, minimum_width_points: int) -> Indices:
     # Counts tie, and two equal tops on one peak would each be given the whole peak's width.
     heights, valleys = values[tops], np.minimum.reduceat(values, tops)[:-1]
     twin = (heights[1:] == heights[:-1]) & (valleys > heights[1:] / 2)
-    return tops[np.append(True, ~twin)]
+    return np.delete(tops, np.flatnonzero(twin) + 1)
 
 
 def _bounds(values: Array, tops: Indices) -> tuple[Indices, Indices]:
