@@ -1,11 +1,12 @@
-"""mzML, through pymzml."""
+"""mzML. pymzml decodes the spectra."""
 
 import io
 import logging
+import warnings
 import zlib
 from datetime import UTC, datetime
 from typing import Any
-from xml.etree.ElementTree import Element, ParseError
+from xml.etree.ElementTree import Element, ParseError, iterparse
 
 import numpy as np
 
@@ -20,6 +21,7 @@ log = logging.getLogger(__name__)
 
 # Terms of the PSI-MS vocabulary.
 SCAN_TIME, PROFILE = "MS:1000016", "MS:1000128"
+VOCABULARY = "4.1.79"  # one that comes with pymzml, which would download any other
 # pymzml has no error of its own: it trips over whatever the text makes of it.
 _FAULTS = (ParseError, zlib.error, ValueError, TypeError, LookupError, AttributeError, OSError)
 
@@ -28,7 +30,10 @@ def read_mzml(content: bytes, source: str) -> Recording:
     if b"</mzML>" not in content or not content.rstrip().endswith(b"mzML>"):
         raise Incomplete("the mzML file is truncated: it has no end tag; copy or export it again")
     try:
-        levels, stamp = _parse(content)
+        with warnings.catch_warnings():  # pymzml's remarks on its optional parts and on Python
+            warnings.simplefilter("ignore", ImportWarning)
+            warnings.filterwarnings("ignore", category=DeprecationWarning, module="pymzml")
+            levels, stamp = _parse(content)
     except InputError:
         raise
     except _FAULTS as error:
@@ -46,14 +51,32 @@ def read_mzml(content: bytes, source: str) -> Recording:
 
 def _parse(content: bytes) -> tuple[dict[int, list[tuple[float, Spectrum]]], str | None]:
     """The time and spectrum of each scan, by MS level; and the run's time stamp."""
-    from pymzml.run import Reader  # type: ignore[import-untyped]
+    # Its Reader is not used: that fails on bytes in memory, and on MS levels above 3.
+    from pymzml.spec import Spectrum as Scan  # type: ignore[import-untyped]
 
     levels: dict[int, list[tuple[float, Spectrum]]] = {}
-    with Reader(io.BytesIO(content)) as reader:
-        for scan in reader:
-            if scan.ms_level:  # the spectra of a light detector have none
-                levels.setdefault(scan.ms_level, []).append((_time_s(scan), _spectrum(scan)))
-        return levels, reader.info.get("start_time")
+    groups: dict[str | None, Element] = {}
+    stamp = None
+    for _, element in iterparse(io.BytesIO(content)):
+        match element.tag.rpartition("}")[2]:
+            case "referenceableParamGroup":
+                groups[element.get("id")] = element
+            case "run":
+                stamp = element.get("startTimeStamp")
+            case "spectrum":
+                _resolve(element, groups)
+                scan = Scan(element, obo_version=VOCABULARY)
+                if scan.ms_level:  # the spectra of a light detector have none
+                    levels.setdefault(scan.ms_level, []).append((_time_s(scan), _spectrum(scan)))
+                element.clear()
+    return levels, stamp
+
+
+def _resolve(spectrum: Element, groups: dict[str | None, Element]) -> None:
+    """Spell out the terms that the file gives once for many spectra."""
+    for parent in list(spectrum.iter()):
+        for name in {ref.get("ref") for ref in parent.findall("{*}referenceableParamGroupRef")}:
+            parent.extend(groups[name])
 
 
 def _term(scan: Any, accession: str) -> Element | None:

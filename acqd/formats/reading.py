@@ -7,8 +7,8 @@ from acqd.formats import varian_sections, varian_sms
 from acqd.formats.andi import read_andi
 from acqd.formats.content import opened
 from acqd.formats.delimited import read_delimited
-from acqd.formats.varian_run import read_run
 from acqd.formats.text import decode
+from acqd.formats.varian_run import read_run
 from acqd.trace import Recording
 
 NETCDF_SIGNATURE = b"CDF"
