@@ -10,7 +10,7 @@ from typing import Any
 
 from acqd.dsp.ring_buffer import RingBuffer
 from acqd.errors import AcqdError
-from acqd.instrument import Event, Gap, LinkError, Phase, Points, RunRequest, Started
+from acqd.instrument import Event, Gap, LinkError, Phase, Points, RunRequest, Spectra, Started
 from acqd.station.announcer import Alarm, Announcer
 from acqd.station.config import Instrument
 from acqd.station.live_run import LiveRun
@@ -19,6 +19,7 @@ from acqd.station.sequence.progress import Progress
 from acqd.station.sequence.reloading import adopt
 from acqd.station.sequence.sequencer import Sequencer
 from acqd.station.sequence.summary import summarise
+from acqd.store.runs import is_stored
 
 log = logging.getLogger(__name__)
 
@@ -181,7 +182,7 @@ class Acquisition:
 
     async def _cycle(self, runs: asyncio.TaskGroup) -> None:
         planned = self._sequencer.rota.next
-        request = RunRequest(planned.type, planned.port, self._permission)
+        request = RunRequest(planned.type, planned.port, self._permission, self._is_stored)
         self._monitors = self._fresh_monitors()
         self._progress.rest()
         try:
@@ -203,15 +204,22 @@ class Acquisition:
             await self._stored.wait()
         await self._sequencer.permission(hurry=not can_wait)
 
+    async def _is_stored(self, identity: str) -> bool:
+        if self.live is None:
+            await self._stored.wait()  # the latest run may be the one in question
+        stored = await self.announcer.writer.submit(lambda w: is_stored(w.connection, identity))
+        self._progress.note()
+        return stored
+
     async def _handle(self, event: Event, runs: asyncio.TaskGroup) -> None:
         self._progress.note()
         match event:
-            case Points() if self.live:
+            case Points() | Spectra() if self.live:
                 await self.live.take(event)
                 if len(event.time_s):
                     self._elapsed_s = max(self._elapsed_s, float(event.time_s[-1]))
                     self._sequencer.reach(self._elapsed_s)
-            case Points() if self.phase is Phase.MONITORING:
+            case Points() | Spectra() if self.phase is Phase.MONITORING:
                 self._monitors[event.channel].write(event.time_s, event.signal)
             case Gap() if self.live:
                 self.live.note(event)

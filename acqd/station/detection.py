@@ -9,6 +9,7 @@ from acqd.integration.detector import Detector
 from acqd.integration.method import Method
 from acqd.integration.noise_monitor import monitor_noise
 from acqd.integration.results import Integration, Peak, Trigger
+from acqd.spectra.ions import ScanDetector
 
 log = logging.getLogger(__name__)
 
@@ -19,7 +20,12 @@ class Detection:
     """`advance` does the work, and may be called from any one thread at a time."""
 
     def __init__(
-        self, channel: Channel, method: Method | None, monitor: Block, run_type: str | None
+        self,
+        channel: Channel,
+        method: Method | None,
+        monitor: Block,
+        run_type: str | None,
+        segments_s: tuple[float, ...] = (),
     ) -> None:
         self.result: Integration | None = None
         self.failure: str | None = None
@@ -28,7 +34,8 @@ class Detection:
         self._method = method
         self._monitor = monitor
         self._run_type = run_type
-        self._detector: Detector | None = None
+        self._segments_s = segments_s
+        self._detector: Detector | ScanDetector | None = None
 
     def advance(self, block: Block, last: bool) -> list[Trigger | Peak]:
         found: list[Trigger | Peak] = []
@@ -39,8 +46,7 @@ class Detection:
             return found
         try:
             if len(block.time_s):
-                self._detector = self._detector or self._make()
-                found += self._detector.feed(block.time_s, block.signal)
+                found += self._feed(block)
             if last and self._detector is not None:
                 found += self._detector.finish()
                 self.result = self._detector.result()
@@ -51,7 +57,21 @@ class Detection:
             self.failure = repr(error)
         return found
 
-    def _make(self) -> Detector:
+    def _feed(self, block: Block) -> list[Trigger | Peak]:
+        self._detector = detector = self._detector or self._make()
+        if isinstance(detector, Detector):
+            return detector.feed(block.time_s, block.signal)
+        assert block.scans is not None
+        return detector.feed(block.scans)
+
+    def _make(self) -> Detector | ScanDetector:
+        if self._channel.scans:
+            return ScanDetector(
+                self._method,
+                run_type=self._run_type,
+                segments_s=self._segments_s,
+                clip_level=self._channel.clip_level,
+            )
         window = (self._monitor.time_s, self._monitor.signal)
         usable = len(self._monitor.time_s) >= MIN_MONITOR_POINTS
         if usable:

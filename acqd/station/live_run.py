@@ -3,15 +3,15 @@
 import asyncio
 import logging
 from collections.abc import Mapping
-from functools import partial
 
-from acqd.dsp.ring_buffer import Block, Reader, RingBuffer
-from acqd.instrument import Gap, Points, Started
-from acqd.integration.results import Peak, Trigger
+from acqd.dsp.ring_buffer import Block, Reader
+from acqd.instrument import Gap, Points, Spectra, Started
+from acqd.integration.results import Peak
 from acqd.station.announcer import Alarm, Announcer
-from acqd.station.detection import Detection
 from acqd.station.feed import Kind
+from acqd.station.lanes import Lane
 from acqd.station.method_versions import MethodVersions
+from acqd.station.run_detector import RunDetector
 from acqd.station.run_record import RunRecord
 from acqd.station.signal_view import thin
 from acqd.station.waiting import until_tick_s, wait_at_most
@@ -20,9 +20,6 @@ from acqd.store import channels as stored_channels
 
 log = logging.getLogger(__name__)
 
-# How long the disk or the detector may stall before points are lost: 1 MB a channel at 100 Hz.
-BUFFER_S = 600
-MIN_BUFFER_POINTS = 2**16  # a slow channel may still come in bursts, or faster than real time
 # Half of the promised second; the other half is for the commit itself.
 COMMIT_INTERVAL_S = 0.5
 SIGNAL_INTERVAL_S = 0.5
@@ -43,27 +40,18 @@ class LiveRun:
     ) -> None:
         self._versions = versions
         self._instrument = instrument = versions.current
-        channels = instrument.source.channels
-        self.record = RunRecord(instrument, started, monitors, announcer)
+        self.record = record = RunRecord(instrument, started, monitors, announcer)
         self.opened = asyncio.Event()
         self.done = asyncio.Event()
-        self.rings = {
-            channel.name: RingBuffer(max(MIN_BUFFER_POINTS, round(channel.rate_hz * BUFFER_S)))
-            for channel in channels
-        }
-        self._detections = {
-            c.name: Detection(
-                c, instrument.method_for(c.name), monitors[c.name], instrument.run_type
-            )
-            for c in channels
-        }
+        self._lanes = {channel.name: Lane(channel) for channel in instrument.source.channels}
+        self._detector = RunDetector(instrument, started, monitors, announcer, lambda: record.id)
         self._announcer = announcer
         self._writer = announcer.writer
         self._tasks: list[asyncio.Task[None]] = []
         self._submitted = self._dropped = False
         self._can_wait = instrument.source.can_wait
-        self._unrecorded = self.readers()
-        self._undetected = self.readers()
+        self._unrecorded = {name: lane.unrecorded for name, lane in self._lanes.items()}
+        self._undetected = {name: lane.undetected for name, lane in self._lanes.items()}
         self._gaps: list[Gap] = []
         self._peaks: list[tuple[str, Peak]] = []
         self._complete = self._ended = self._detected = False
@@ -71,19 +59,15 @@ class LiveRun:
         self._detect_now = asyncio.Event()
         self._room = asyncio.Event()
 
-    def readers(self) -> dict[str, Reader]:
-        return {name: ring.reader() for name, ring in self.rings.items()}
-
-    async def take(self, points: Points) -> None:
+    async def take(self, block: Points | Spectra) -> None:
         """Buffer a block. Only a source that can wait is ever held back."""
-        ring = self.rings[points.channel]
-        for first in range(0, len(points.time_s), ring.capacity):
-            piece = slice(first, first + ring.capacity)
+        lane = self._lanes[block.channel]
+        for write in lane.writes(block):
             if self._can_wait:
-                await self._make_room(points.channel, len(points.time_s[piece]))
-            ring.write(points.time_s[piece], points.signal[piece])
+                await self._make_room(lane)
+            write()
             self._detect_now.set()
-        if self._is_filling(points.channel):
+        if lane.unrecorded.is_pressed:
             self._record_now.set()
 
     def note(self, gap: Gap) -> None:
@@ -105,7 +89,7 @@ class LiveRun:
                     return
                 work = [self._record(turn), self._detect()]
                 if show_signal:
-                    work.append(self._show_signal(self.readers()))
+                    work.append(self._show_signal())
                 self._tasks = [tasks.create_task(each) for each in work]
         except* Exception as errors:
             log.exception("%s: a run could not be stored", self._announcer.instrument)
@@ -117,8 +101,8 @@ class LiveRun:
             self._room.set()
 
     def _wait_or_drop(self) -> None:
-        points = sum(min(ring.written, ring.capacity) for ring in self.rings.values())
-        if self._writer.waiting_runs.admit(self, len(self.rings), points):
+        held_bytes = sum(lane.ring.held_bytes for lane in self._lanes.values())
+        if self._writer.waiting_runs.admit(self, len(self._lanes), held_bytes):
             return
         self._dropped = True
         for task in self._tasks:
@@ -127,12 +111,10 @@ class LiveRun:
         log.error("%s: %s", self._announcer.instrument, message)
         self._announcer.fail(Alarm.STORAGE, message)
 
-    async def _make_room(self, channel: str, count: int) -> None:
-        readers = (self._unrecorded[channel], self._undetected[channel])
-        limit = self.rings[channel].capacity - count
-        while max(reader.behind for reader in readers) > limit and not self.done.is_set():
+    async def _make_room(self, lane: Lane) -> None:
+        while (lane.unrecorded.is_pressed or lane.undetected.is_pressed) and not self.done.is_set():
             self._room.clear()
-            if self._unrecorded[channel].behind > limit:
+            if lane.unrecorded.is_pressed:
                 self._record_now.set()
             await self._room.wait()
 
@@ -163,20 +145,18 @@ class LiveRun:
             else:
                 due = self._urgent({channel for channel, _ in peaks})
             await self.record.add(self._read(due), gaps, peaks)
-        await self.record.close(self._complete, self._detections)
+        detections = self._detector.detections
+        await self.record.close(self._complete, detections)
         if self._complete and self.record.id is not None:
-            await self._versions.learn(self.record.id, self._instrument, self._detections)
+            await self._versions.learn(self.record.id, self._instrument, detections)
 
     def _urgent(self, with_peaks: set[str]) -> dict[str, Reader]:
         """The channels that cannot wait for the tick. A peak is never stored without its points."""
         return {
             name: reader
             for name, reader in self._unrecorded.items()
-            if name in with_peaks or self._is_filling(name)
+            if name in with_peaks or reader.is_pressed
         }
-
-    def _is_filling(self, channel: str) -> bool:
-        return self._unrecorded[channel].behind > self.rings[channel].capacity // 2
 
     def _store_channel_methods(self, writing: Transaction) -> None:
         """Ahead of the results, since a run that is cut short is integrated with them."""
@@ -190,7 +170,6 @@ class LiveRun:
     async def _detect(self) -> None:
         if self._can_wait:
             await self.opened.wait()  # so that every trigger can name its run
-        failed: set[str] = set()
         last = False
         while not last:
             await self._detect_now.wait()
@@ -198,37 +177,14 @@ class LiveRun:
                 await asyncio.sleep(until_tick_s(DETECT_INTERVAL_S))
             self._detect_now.clear()
             last = self._ended
-            job = partial(self._advance, self._read(self._undetected), last)
-            # At full speed the blocks are large, and would hold up instruments with a real clock.
-            travel = asyncio.to_thread if self._can_wait else self._writer.trips.take
-            with self._writer.progress.expected(f"the detector of {self._instrument.name}"):
-                found = await travel(job)
-            for channel, event in found:
-                self._pass_on(channel, event)
-            for channel, detection in self._detections.items():
-                if detection.failure and channel not in failed:
-                    failed.add(channel)
-                    message = f"no more peaks from {channel} in this run: {detection.failure}"
-                    self._announcer.fail(Alarm.DETECTOR, message, self.record.id)
+            if peaks := await self._detector.advance(self._read(self._undetected), last):
+                self._peaks += peaks
+                self._record_now.set()
         self._detected = True
         self._record_now.set()
 
-    def _advance(self, blocks: Mapping[str, Block], last: bool) -> list[tuple[str, Trigger | Peak]]:
-        return [
-            (channel, event)
-            for channel, block in blocks.items()
-            for event in self._detections[channel].advance(block, last)
-        ]
-
-    def _pass_on(self, channel: str, event: Trigger | Peak) -> None:
-        if isinstance(event, Peak):
-            self._peaks.append((channel, event))
-            self._record_now.set()
-        else:
-            fields = {"channel": channel, "time_s": event.time_s}
-            self._announcer.mention(Kind.TRIGGER, self.record.id, fields)
-
-    async def _show_signal(self, readers: Mapping[str, Reader]) -> None:
+    async def _show_signal(self) -> None:
+        readers = {name: lane.ring.reader() for name, lane in self._lanes.items()}
         while not self._ended or any(reader.behind for reader in readers.values()):
             await asyncio.sleep(until_tick_s(SIGNAL_INTERVAL_S))
             for channel, reader in readers.items():

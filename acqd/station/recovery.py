@@ -10,9 +10,8 @@ from functools import partial
 from typing import NamedTuple
 
 from acqd.dsp.ring_buffer import Block
-from acqd.instrument import Channel
 from acqd.integration.method import Method
-from acqd.playback import FALLBACK_RATE_HZ
+from acqd.integration.results import Peak
 from acqd.station import replaying
 from acqd.station.announcer import Alarm, Announcer
 from acqd.station.config import StationConfig
@@ -95,14 +94,17 @@ async def _integrate(database: Database, run_id: int) -> _Found:
     detections = {}
     for trace in stored.recording.traces:
         facts, monitor = stored.channels[trace.channel], stored.monitors[trace.channel]
-        rate_hz = facts.rate_hz or FALLBACK_RATE_HZ
         detections[facts.name] = detection = Detection(
-            Channel(facts.name, facts.unit, rate_hz, facts.lsb, facts.clip_level),
+            replaying.as_channel(facts),
             _method(facts, stored.method_toml),
             Block(monitor.time_s, monitor.signal, 0),
             stored.run.type,
+            facts.segments_s,
         )
-        await asyncio.to_thread(detection.advance, Block(trace.time_s, trace.signal, 0), last=True)
+        whole = Block(
+            trace.time_s, trace.signal, 0, stored.recording.scans if facts.scans else None
+        )
+        await asyncio.to_thread(detection.advance, whole, last=True)
     ends_s = [float(trace.time_s[-1]) for trace in stored.recording.traces if len(trace.time_s)]
     return _Found(stored.channels, detections, max(ends_s, default=0.0))
 
@@ -113,15 +115,22 @@ def _method(channel: channels.StoredChannel, run_toml: str | None) -> Method | N
     return None if run_toml is None else Method.from_toml(run_toml).for_channel(channel.name)
 
 
+def _is_same(one: Peak, other: Peak) -> bool:
+    return one.ion == other.ion and math.isclose(one.retention_time_s, other.retention_time_s)
+
+
 def _end(cut: Cut, found: _Found, voice: Announcer, show: bool, writing: Transaction) -> bool:
     connection, run = writing.connection, cut.run
     if runs.get(connection, run.id).state is not runs.State.RUNNING:
         return False  # its own process, or another that was starting, came first
     writing = Transaction(connection, cut.station, writing.messages if show else [])
+    replaced = runs.is_replaced(connection, run.id)  # by one that began during the integration
     for name, detection in found.detections.items():
-        known_s = [p.retention_time_s for p in peaks.load(connection, found.channels[name].id)]
+        if replaced:
+            detection.result = None
+        known = peaks.load(connection, found.channels[name].id)
         for peak in detection.result.peaks if detection.result else ():
-            if not any(math.isclose(peak.retention_time_s, time_s) for time_s in known_s):
+            if not any(_is_same(peak, each) for each in known):
                 fields = {"channel": name, **peak.to_dict()}
                 writing.announce(voice.event(Kind.PEAK, run.id, fields))
     ended = run.started + timedelta(seconds=found.length_s)

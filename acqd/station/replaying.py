@@ -4,24 +4,20 @@ from collections.abc import AsyncGenerator, Sequence
 from contextlib import aclosing
 from pathlib import Path
 
-import numpy as np
-
 from acqd.errors import InputError
 from acqd.formats.reading import read
 from acqd.instrument import Channel, Event, Gap, RunRequest, Started
-from acqd.integration.marks import GAP_STEPS, NEIGHBOURS
 from acqd.integration.method import Method
 from acqd.integration.tuning import tune
 from acqd.playback import FALLBACK_RATE_HZ, Playback
+from acqd.spectra.ions import tune_scans
 from acqd.station.config import Instrument
 from acqd.store import outbox, recordings, runs
+from acqd.store.channels import StoredChannel
 from acqd.store.database import Database
-from acqd.trace import Trace
+from acqd.trace import Recording, Trace
 
 NAME = outbox.REPLAY  # of the station and of its instrument, so that no real one is mistaken for it
-
-SKIP_STEPS = 1.5  # one missing value makes a step of two
-UNEVEN_SHARE = 0.1  # with more long steps than this, they are the file's clock and not losses
 
 
 class _GappedPlayback(Playback):
@@ -40,9 +36,15 @@ class _GappedPlayback(Playback):
 
 def from_file(path: str, speed: float | None, method: Method | None) -> Instrument:
     recording = read(path)
-    tuned = {trace.channel: _tuned(trace, method, path) for trace in recording.traces}
+    if not recording.timed:
+        raise InputError(f"{path}: it holds spectra without times, not a run; use acqd spectrum")
+    tuned = {trace.channel: _tuned(recording, trace, method, path) for trace in recording.traces}
     source = _GappedPlayback(recording, speed)
-    source.gaps = [gap for trace in recording.traces for gap in _gaps(trace)]
+    source.gaps = [
+        Gap(trace.channel, *span_s, "the file has no values here")
+        for trace in recording.traces
+        for span_s in trace.missing
+    ]
     return Instrument(NAME, source, method, tuned, origin=path)
 
 
@@ -62,11 +64,8 @@ def from_database(path: Path, run: str, speed: float | None, method: Method | No
         if given is None and completed is not None:
             tuned[trace.channel] = Method.from_toml(completed)
         elif len(trace.time_s):
-            tuned[trace.channel] = _tuned(trace, method, origin)
-    channels = [
-        Channel(each.name, each.unit, each.rate_hz or FALLBACK_RATE_HZ, each.lsb, each.clip_level)
-        for each in stored.channels.values()
-    ]
+            tuned[trace.channel] = _tuned(stored.recording, trace, method, origin)
+    channels = [as_channel(each) for each in stored.channels.values()]
     source = _GappedPlayback(stored.recording, speed, list(stored.monitors.values()), channels)
     source.gaps = [Gap(channel, *gap) for channel, gaps in stored.gaps.items() for gap in gaps]
     return Instrument(NAME, source, method, tuned, stored.run.type, stored.run.port, origin)
@@ -78,26 +77,16 @@ def undelivered(path: Path) -> int:
         return outbox.backlog(connection, NAME)
 
 
-def _gaps(trace: Trace) -> list[Gap]:
-    """Readers leave out missing values, which shows as a step longer than those on both sides."""
-    time_s, steps_s = trace.time_s, np.diff(trace.time_s)
-    if not steps_s.size:
-        return []
-
-    def stands_out(index: int, factor: float) -> bool:
-        sides = steps_s[max(0, index - NEIGHBOURS) : index], steps_s[index + 1 :][:NEIGHBOURS]
-        return all(steps_s[index] > factor * np.median(side) for side in sides if side.size)
-
-    long = np.flatnonzero(steps_s > SKIP_STEPS * steps_s.min()).tolist()
-    skips = [index for index in long if stands_out(index, SKIP_STEPS)]
-    if len(skips) > max(1, UNEVEN_SHARE * steps_s.size):
-        skips = [index for index in skips if stands_out(index, GAP_STEPS)]
-    reason = "the file has no values here"
-    return [Gap(trace.channel, float(time_s[i]), float(time_s[i + 1]), reason) for i in skips]
+def as_channel(stored: StoredChannel) -> Channel:
+    rate_hz = stored.rate_hz or FALLBACK_RATE_HZ
+    limits = (stored.lsb, stored.clip_level)
+    return Channel(stored.name, stored.unit, rate_hz, *limits, stored.time_estimated, stored.scans)
 
 
-def _tuned(trace: Trace, method: Method | None, origin: str) -> Method:
+def _tuned(recording: Recording, trace: Trace, method: Method | None, origin: str) -> Method:
     try:
+        if recording.scans is not None:
+            return tune_scans(recording.scans, method)
         return tune(trace.time_s, trace.signal, method and method.for_channel(trace.channel))
     except InputError as error:
         raise InputError(f"{origin}: {error}") from error

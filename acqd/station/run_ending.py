@@ -39,7 +39,8 @@ def store_end(
 
 def announce_run(announcer: Announcer, writing: Transaction, run: runs.Run, **more: object) -> None:
     fields = {name: getattr(run, name) for name in _ANNOUNCED}
-    fields |= {"started": utc_text(run.started), **more}
+    replaces = runs.replaced_by(writing.connection, run.id)
+    fields |= {"started": utc_text(run.started), "replaces": replaces, **more}
     writing.announce(announcer.event(Kind.RUN, run.id, fields))
 
 

@@ -15,7 +15,7 @@ from acqd.station.feed import Kind
 from acqd.station.health.run_health import RunHealth
 from acqd.station.run_ending import announce_run, describe, store_end
 from acqd.station.writer import Transaction
-from acqd.store import channels, methods, peaks, points, runs
+from acqd.store import channels, methods, peaks, points, runs, scans
 
 log = logging.getLogger(__name__)
 
@@ -40,12 +40,13 @@ class RunRecord:
         self._channels = tuple(instrument.source.channels)
         self._started = (started.time or datetime.now(UTC)).astimezone(UTC)
         self._sample = _storable(started.sample)
+        self._identity, self._segments_s = started.identity, started.segments_s
         self._monitors = monitors
         self._announcer = announcer
         self._submit = announcer.writer.submit
         self._channel_ids: dict[str, int] = {}
         self._last_s = {channel.name: 0.0 for channel in self._channels}
-        self._health = RunHealth(self._channels, announcer)
+        self._health = RunHealth(self._channels, announcer, started.segments_s)
         self._has_gaps = self._has_faults = False
 
     async def open(self) -> None:
@@ -118,7 +119,10 @@ class RunRecord:
             sample=self._sample,
             source=_storable(instrument.origin),
             method_id=None if method is None else methods.add(connection, method.to_toml()),
+            identity=self._identity,
         )
+        for earlier in runs.replaced_by(connection, run.id):
+            runs.withdraw_peaks(connection, earlier)
         ids = {}
         for each in self._channels:
             ids[each.name] = channels.add(
@@ -130,8 +134,10 @@ class RunRecord:
                 lsb=each.lsb,
                 clip_level=each.clip_level,
                 time_estimated=each.time_estimated,
+                scans=each.scans,
+                segments_s=self._segments_s if each.scans else (),
             )
-            time_s, signal, _ = self._monitors[each.name]
+            time_s, signal, *_ = self._monitors[each.name]
             points.add(connection, ids[each.name], time_s, signal, points.Kind.MONITOR)
         described = [describe(each) for each in channels.of_run(connection, run.id)]
         announce_run(self._announcer, writing, run, channels=described)
@@ -139,6 +145,8 @@ class RunRecord:
 
     def _store_points(self, channel: str, block: Block, writing: Transaction) -> None:
         points.add(writing.connection, self._channel_ids[channel], block.time_s, block.signal)
+        if block.scans is not None:
+            scans.add(writing.connection, self._channel_ids[channel], block.scans)
 
     def _store_gap(self, gap: Gap, writing: Transaction) -> None:
         channel_id = self._channel_ids[gap.channel]

@@ -2,7 +2,6 @@
 
 # With the 100 MB or so of a running station, this fits the smallest computer that is in use.
 LIMIT_BYTES = 64 * 2**20
-POINT_BYTES = 16
 CHANNEL_BYTES = 128 * 2**10  # a generous allowance for a detector, a monitor and their tasks
 
 
@@ -13,8 +12,8 @@ class WaitingRuns:
         self.lost = 0  # since the database last worked
         self._bytes: dict[object, int] = {}
 
-    def admit(self, run: object, channels: int, points: int) -> bool:
-        size = channels * CHANNEL_BYTES + points * POINT_BYTES
+    def admit(self, run: object, channels: int, held_bytes: int) -> bool:
+        size = channels * CHANNEL_BYTES + held_bytes
         if sum(self._bytes.values()) + size > LIMIT_BYTES:
             self.lost += 1
             return False

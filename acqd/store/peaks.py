@@ -1,6 +1,7 @@
 """The peaks of a channel."""
 
 from collections.abc import Iterable
+from typing import Any
 
 from sqlalchemy import Connection, delete, insert, select, update
 
@@ -10,7 +11,7 @@ from acqd.store.schema import peaks
 
 def add(connection: Connection, channel_id: int, peak: Peak) -> int:
     """Returns the peak's id."""
-    return connection.execute(insert(peaks), {"channel_id": channel_id, **peak.to_dict()}).lastrowid
+    return connection.execute(insert(peaks), _row(channel_id, peak)).lastrowid
 
 
 def rename(connection: Connection, peak_id: int, name: str | None) -> None:
@@ -20,7 +21,7 @@ def rename(connection: Connection, peak_id: int, name: str | None) -> None:
 def replace(connection: Connection, channel_id: int, final: Iterable[Peak]) -> None:
     """Make these the channel's peaks: with their final names, or after integrating again."""
     connection.execute(delete(peaks).filter_by(channel_id=channel_id))
-    if rows := [{"channel_id": channel_id, **peak.to_dict()} for peak in final]:
+    if rows := [_row(channel_id, peak) for peak in final]:
         connection.execute(insert(peaks), rows)
 
 
@@ -29,3 +30,9 @@ def load(connection: Connection, channel_id: int) -> list[Peak]:
     query = select(peaks).filter_by(channel_id=channel_id)
     rows = connection.execute(query.order_by(peaks.c.retention_time_s, peaks.c.id))
     return [Peak.from_dict(row._asdict()) for row in rows]
+
+
+def _row(channel_id: int, peak: Peak) -> dict[str, Any]:
+    """With every column, as rows that are inserted together must have the same ones."""
+    without_ion: dict[str, Any] = {"ion": None, "qualifiers": [], "confirmed": None}
+    return {"channel_id": channel_id, **without_ion, **peak.to_dict()}

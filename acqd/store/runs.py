@@ -95,6 +95,12 @@ def replaced_by(connection: Connection, run_id: int) -> list[int]:
     return list(connection.scalars(earlier))
 
 
+def is_replaced(connection: Connection, run_id: int) -> bool:
+    identity = select(runs.c.identity).filter_by(id=run_id).correlate(None).scalar_subquery()
+    later = select(runs.c.id).where(runs.c.identity == identity, runs.c.id > run_id)
+    return any(run_id in replaced_by(connection, each) for each in connection.scalars(later).all())
+
+
 def withdraw_peaks(connection: Connection, run_id: int) -> None:
     """For a run that another replaces. Its points stay."""
     channel_ids = select(schema.channels.c.id).filter_by(run_id=run_id)

@@ -12,7 +12,7 @@ import pytest
 
 from acqd import Detector
 from acqd.instrument import Gap, LinkError
-from acqd.station import acquisition, daemon, live_run, replaying, waiting_runs
+from acqd.station import acquisition, daemon, lanes, live_run, replaying, waiting_runs
 from acqd.station.config import Instrument, StationConfig
 from acqd.store import peaks
 from acqd_simulators.bench import simulated_gc
@@ -25,7 +25,7 @@ RING = 6000  # ten minutes of the scripted channel
 def db(tmp_path, monkeypatch):
     monkeypatch.setattr(acquisition, "FIRST_RETRY_S", 0.01)
     monkeypatch.setattr(daemon, "LOCK_WAIT_S", 0.05)
-    monkeypatch.setattr(live_run, "MIN_BUFFER_POINTS", 1)
+    monkeypatch.setattr(lanes, "MIN_BUFFER_POINTS", 1)
     return tmp_path / "x.db"
 
 
@@ -174,7 +174,7 @@ async def test_a_file_name_that_is_not_utf8_costs_no_run(db):
 
 
 async def test_runs_that_wait_for_the_database_are_bounded_and_the_lost_counted(db, monkeypatch):
-    room = 3 * (waiting_runs.CHANNEL_BYTES + 100 * waiting_runs.POINT_BYTES)
+    room = 3 * (waiting_runs.CHANNEL_BYTES + 100 * 16)
     monkeypatch.setattr(waiting_runs, "LIMIT_BYTES", room)
 
     async def lock():

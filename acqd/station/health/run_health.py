@@ -26,10 +26,12 @@ _Changes = dict[Alarm, str | None]
 
 
 class RunHealth:
-    def __init__(self, channels: Sequence[Channel], announcer: Announcer) -> None:
+    def __init__(
+        self, channels: Sequence[Channel], announcer: Announcer, segments_s: Sequence[float] = ()
+    ) -> None:
         self._channels = channels
         self._announcer = announcer
-        self._watches = {channel.name: SignalWatch(channel) for channel in channels}
+        self._watches = {channel.name: SignalWatch(channel, segments_s) for channel in channels}
 
     def feed(self, blocks: Mapping[str, Block]) -> None:
         for name, block in blocks.items():

@@ -1,5 +1,7 @@
 """Whether a channel's signal is flat or clipped, judged from its blocks as they pass."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from acqd.instrument import Channel
@@ -14,13 +16,17 @@ SATURATED = 0.1  # of a run's points; more than a solvent peak keeps at the limi
 
 
 class SignalWatch:
-    def __init__(self, channel: Channel) -> None:
+    def __init__(self, channel: Channel, segments_s: Sequence[float] = ()) -> None:
         self._channel = channel
+        self._segments_s = segments_s
+        self._lit_segment = -1  # the latest in which a scan had ions
         self._points = self._turns = self._clipped = 0
         self._level = self._last_s = self._direction = 0.0
         self._moved_s, self._moved_point = 0.0, 0  # where the level was first reached
 
     def feed(self, time_s: Array, signal: Array) -> None:
+        if self._channel.scans:
+            time_s, signal = self._with_filament_on(time_s, signal)
         finite = np.isfinite(signal)
         if not finite.all():
             time_s, signal = time_s[finite], signal[finite]
@@ -35,17 +41,25 @@ class SignalWatch:
             self._direction = directions.item(-1)
             self._moved_s = time_s.item(changes[-1])
             self._moved_point = self._points + changes.item(-1)
-        if limit := self._channel.clip_level:
+        # An ion saturates by itself, which its peak is marked with. Their sum may pass the limit.
+        if (limit := self._channel.clip_level) and not self._channel.scans:
             at_limit = np.abs(signal) >= abs(limit) * (1 - CLIP_TOLERANCE)
             self._clipped += int(np.count_nonzero(at_limit))
         self._points += len(signal)
         self._level, self._last_s = signal.item(-1), time_s.item(-1)
 
+    def _with_filament_on(self, time_s: Array, tic: Array) -> tuple[Array, Array]:
+        """Without the empty scans that open a segment, as in a filament delay."""
+        segments = np.searchsorted(self._segments_s, time_s, side="right")
+        lit = np.maximum.accumulate(np.where(tic != 0, segments, self._lit_segment))
+        self._lit_segment = int(lit.max(initial=self._lit_segment))
+        return time_s[lit == segments], tic[lit == segments]
+
     def flat(self) -> str | None:
         name = self._channel.name
         level = f"{self._level:g} {self._channel.unit or ''}".strip()
         if not self._points:
-            return f"{name} gave no values"
+            return f"{name} gave no {'ions' if self._channel.scans else 'values'}"
         if not self._turns:
             return f"{name} stayed at {level}" if self._points >= FEWEST_POINTS else None
         frozen = (
