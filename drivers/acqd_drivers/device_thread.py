@@ -18,8 +18,9 @@ GRACE_S = 2.0
 class DeviceThread:
     """Not an executor's thread: one stuck in a kernel driver would keep the process from ending."""
 
-    def __init__(self, place: str) -> None:
+    def __init__(self, place: str, advice: str = "replug the device") -> None:
         self._place = place
+        self._advice = advice
         self._calls: SimpleQueue[tuple[Callable[[], Any], Future[Any]] | None] = SimpleQueue()
         threading.Thread(target=self._work, name=f"device {place}", daemon=True).start()
 
@@ -43,7 +44,7 @@ class DeviceThread:
             async with asyncio.timeout(timeout_s + GRACE_S):
                 return await future
         except TimeoutError:
-            raise LinkError(f"{self._place}: the connection is stuck; replug the device") from None
+            raise LinkError(f"{self._place}: the connection is stuck; {self._advice}") from None
 
     def _work(self) -> None:
         while call := self._calls.get():

@@ -9,9 +9,10 @@ import pytest
 
 from acqd import plugins
 from acqd.errors import InputError
-from acqd.instrument import Phase, Points, RunRequest, Started, Table
+from acqd.instrument import Phase, Points, RunRequest, Spectra, Started, Table
 from tests.drivers.rigs import LINKS, build, rigged
-from tests.support.sources import GO, VirtualClock, blocks_in, joined, one_run
+from tests.support.sms import sms_bytes
+from tests.support.sources import GO, VirtualClock, one_run
 
 RUN_S = 20
 
@@ -19,6 +20,17 @@ RUN_S = 20
 def simulator(folder, speed):
     table = {"speed": speed, "runs": 2, "channels": [{"name": "fid"}, {"name": "ecd"}]}
     return {"link": "simulator", "run_length_s": RUN_S, "simulator": table}
+
+
+def trap_simulator(folder, speed):
+    table = {"speed": speed, "runs": 2}
+    return {"link": "simulator", "run_length_s": RUN_S, "scan_time_s": 0.4, "simulator": table}
+
+
+def sms_folder(folder, speed):
+    time_s = np.arange(RUN_S * 2) / 2
+    (folder / "run.sms").write_bytes(sms_bytes(time_s, [{78: 1 + t} for t in time_s]))
+    return {"link": "folder", "folder": {"path": ".", "settle_s": 0}}
 
 
 def csv_file(folder, speed):
@@ -30,10 +42,30 @@ def csv_file(folder, speed):
 CASES = {
     ("varian-3800", "simulator"): simulator,
     ("varian-450", "simulator"): simulator,
+    ("varian-220", "simulator"): trap_simulator,
+    ("varian-240", "simulator"): trap_simulator,
     ("replay", None): csv_file,
 }
 # These follow a device's clock, have no `speed` and never run out.
 WIRED = [(driver, link) for driver in ("varian-3800", "varian-450") for link in LINKS]
+# These have no `speed` either, and wait for ever for another file.
+WATCHING = {(driver, "folder"): sms_folder for driver in ("varian-220", "varian-240")}
+
+
+def blocks_in(events, phase, channel):
+    """Points, or scans as their TIC."""
+    blocks, now = [], None
+    for event in events:
+        if isinstance(event, Phase):
+            now = event
+        elif isinstance(event, Points | Spectra) and (now, event.channel) == (phase, channel):
+            blocks.append(event)
+    return blocks
+
+
+def joined(events, phase, channel):
+    rows = [(block.time_s, block.signal) for block in blocks_in(events, phase, channel)]
+    return np.hstack([np.empty((2, 0)), *rows])
 
 
 @pytest.fixture(params=CASES, ids=str)
@@ -54,6 +86,7 @@ async def paced(request, make):
 
 @pytest.fixture(
     params=[(*case, speed) for case in CASES for speed in ("max", 2000)]
+    + [(*case, "max") for case in WATCHING]
     + [(*case, None) for case in WIRED],
     ids=str,
 )
@@ -64,7 +97,7 @@ async def source(request, tmp_path):
             rig = rigged(link, tmp_path, 400, RUN_S, driver=driver, start="software")
             made = build(stack.enter_context(rig).values, driver)
         else:
-            values = CASES[driver, link](tmp_path, speed)
+            values = (CASES | WATCHING)[driver, link](tmp_path, speed)
             made = plugins.driver(driver)(Table(values, tmp_path / "station.toml", "gc1"))
         async with opened(made):
             yield made
@@ -97,7 +130,8 @@ async def cancel_when_ready(source):
 def test_every_driver_and_link_of_ours_is_in_this_suite():
     ours = distribution("acqd").entry_points
     assert ours.select(group="acqd.drivers").names == {driver for driver, _ in CASES}
-    assert ours.select(group="acqd.links").names == {link for _, link in [*CASES, *WIRED] if link}
+    links = {link for _, link in [*CASES, *WIRED, *WATCHING] if link}
+    assert ours.select(group="acqd.links").names == links
 
 
 async def test_phases_come_in_order_and_started_opens_the_run(source):
@@ -121,7 +155,9 @@ async def test_points_fit_their_channel_and_phase(source):
         assert run.shape[1] == pytest.approx(RUN_S * channel.rate_hz, abs=1)
         assert np.isfinite(run).all()
         counted += monitor.shape[1] + run.shape[1]
-    blocks = [event for event in events if isinstance(event, Points)]
+    blocks = [event for event in events if isinstance(event, Points | Spectra)]
+    scanning = {channel.name: channel.scans for channel in source.channels}
+    assert all(isinstance(block, Spectra) == scanning[block.channel] for block in blocks)
     assert all(b.signal.size and b.signal.dtype == b.time_s.dtype == np.float64 for b in blocks)
     assert counted == sum(block.signal.size for block in blocks)
 
@@ -180,7 +216,7 @@ async def test_pace_is_kept_although_every_sleep_is_late(make, monkeypatch, spee
         events.append(event)
         if isinstance(event, Started):
             started_s = clock.now_s
-        elif isinstance(event, Points) and Phase.RUNNING in events:
+        elif isinstance(event, Points | Spectra) and Phase.RUNNING in events:
             assert clock.now_s - started_s >= event.time_s[-1] / speed
     assert clock.now_s - started_s == pytest.approx(RUN_S / speed, abs=0.06)
     channel = source.channels[0]
