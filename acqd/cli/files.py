@@ -1,12 +1,13 @@
 """Work through the files of one call, so that a bad one does not cost the others."""
 
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING, TypeVar
 
 import typer
 
 from acqd.cli.output import complain
-from acqd.errors import AcqdError
+from acqd.errors import AcqdError, InputError
 
 if TYPE_CHECKING:
     from acqd.trace import Recording, Trace
@@ -17,8 +18,11 @@ Result = TypeVar("Result")
 class Files:
     """Each failure gets one line as it happens; `finish` turns any into exit code 1."""
 
-    def __init__(self, paths: Iterable[str]) -> None:
-        self._paths = paths
+    def __init__(self, paths: Iterable[str], run: str | None = None) -> None:
+        """With `run`, the files are databases, and that is the run to take from each."""
+        self._paths, self._run = paths, run
+        self.run_type: str | None = None  # of the last recording; only a stored run has one
+        self.clip_levels: dict[str, float | None] = {}  # likewise, by channel
         self._failed = False
 
     def recordings(self) -> Iterator[tuple[str, "Recording"]]:
@@ -26,18 +30,33 @@ class Files:
 
         for path in self._paths:
             try:
-                yield path, read(path)
+                yield path, read(path) if self._run is None else self._stored(path, self._run)
             except AcqdError as error:
                 self.fail(error)
 
-    def apply(self, work: Callable[["Trace"], Result]) -> Iterator[tuple[str, "Trace", Result]]:
-        """Do `work` on every trace of every file."""
+    def apply(
+        self, work: Callable[["Recording", "Trace"], Iterable[Result]]
+    ) -> Iterator[tuple[str, Result]]:
+        """Do `work` on every trace of every file, and yield each of its results."""
         for path, recording in self.recordings():
             for trace in recording.traces:
                 try:
-                    yield path, trace, work(trace)
+                    yield from ((path, result) for result in work(recording, trace))
                 except AcqdError as error:
                     self.fail(f"{path}: {trace.channel}: {error}")
+
+    def _stored(self, path: str, run: str) -> "Recording":
+        from acqd.store import recordings, runs
+        from acqd.store.database import Database
+
+        with Database(path, create=False) as database, database.read() as connection:
+            stored = recordings.load(connection, runs.find(connection, run).id)
+        traces = tuple(trace for trace in stored.recording.traces if len(trace.time_s))
+        if not traces:
+            raise InputError(f"{path}, run {stored.run.id}: it has no points")
+        self.run_type = stored.run.type
+        self.clip_levels = {name: each.clip_level for name, each in stored.channels.items()}
+        return replace(stored.recording, traces=traces)
 
     def finish(self) -> None:
         if self._failed:

@@ -10,7 +10,7 @@ from enum import StrEnum
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 if TYPE_CHECKING:
-    from acqd.integration.results import Peak
+    from acqd.integration.results import Peak, QualifierRatios
 
 Row: TypeAlias = Mapping[str, Any]
 
@@ -67,13 +67,23 @@ def print_peaks(peaks: Sequence["Peak"]) -> None:
             "S/N": f"{peak.signal_to_noise:.0f}",
             "code": peak.code,
             "name": peak.name or "",
+            "ion": cell(peak.ion) if peak.ion else "",
+            "confirmed": {None: "", True: "yes", False: "NO"}[peak.confirmed],
+            "qualifiers": ", ".join(map(_qualifier, peak.qualifiers)),
             "marks": cell(peak.marks),
         }
         for number, peak in enumerate(peaks, 1)
     ]
     names = [name for name in rows[0] if any(row[name] for row in rows)]
-    numeric = [name not in ("code", "name", "marks") for name in names]
+    numeric = [name not in ("code", "name", "confirmed", "qualifiers", "marks") for name in names]
     _print_table(names, [[row[name] for name in names] for row in rows], numeric)
+
+
+def _qualifier(ratios: "QualifierRatios") -> str:
+    """Such as "77: 0.248", or "77: 0.12 (expected 0.25)" where it fails."""
+    found = "absent" if ratios.area_ratio is None else f"{ratios.area_ratio:.3g}"
+    fails = not ratios.passes and ratios.expected_ratio is not None
+    return f"{ratios.mz:g}: {found}" + (f" (expected {ratios.expected_ratio:g})" if fails else "")
 
 
 def cell(value: object) -> str:
@@ -118,7 +128,12 @@ def _print_csv(rows: Iterable[Row], columns: Sequence[str] | None) -> None:
             columns = list(row)
             writer.writerow(columns)
         values = (_plain(row.get(name)) for name in columns)
-        writer.writerow(cell(value) if isinstance(value, list) else value for value in values)
+        writer.writerow(_csv_list(value) if isinstance(value, list) else value for value in values)
+
+
+def _csv_list(values: list[object]) -> str:
+    """Words, or JSON for a list of tables."""
+    return json.dumps(values) if any(isinstance(each, dict) for each in values) else cell(values)
 
 
 def _plain(value: object) -> object:

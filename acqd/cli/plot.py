@@ -33,13 +33,24 @@ Subtracted: TypeAlias = Callable[[Array], Array] | None
 
 
 def save_plot(
-    path: Path, trace: Trace, peaks: Sequence[Peak], title: str, subtracted: Subtracted = None
+    path: Path,
+    trace: Trace,
+    peaks: Sequence[Peak],
+    title: str,
+    subtracted: Subtracted = None,
+    numbers: Sequence[int] = (),
 ) -> None:
     with rc_context({"text.parse_math": False}):  # a $ in a name is only a $
-        draw(trace, peaks, title, subtracted).savefig(path, dpi=DOTS_PER_IN)
+        draw(trace, peaks, title, subtracted, numbers).savefig(path, dpi=DOTS_PER_IN)
 
 
-def draw(trace: Trace, peaks: Sequence[Peak], title: str, subtracted: Subtracted = None) -> Figure:
+def draw(
+    trace: Trace,
+    peaks: Sequence[Peak],
+    title: str,
+    subtracted: Subtracted = None,
+    numbers: Sequence[int] = (),
+) -> Figure:
     """The whole run, then rows that are zoomed to the baseline wherever that shows more."""
     whole = (float(trace.time_s[0]), float(trace.time_s[-1]))
     full = (float(trace.signal.min()), float(trace.signal.max()))
@@ -53,10 +64,10 @@ def draw(trace: Trace, peaks: Sequence[Peak], title: str, subtracted: Subtracted
     figure = Figure(figsize=(WIDTH_IN, height_in), layout="constrained")
     panels = figure.subplots(len(views), squeeze=False)[:, 0]
     for axes, (span, (low, high)) in zip(panels, views, strict=True):
-        _draw_panel(axes, trace, _within(peaks, span), span, subtracted)
+        draw_panel(axes, trace, _within(peaks, span), span, subtracted)
         extent = (high - low) or abs(high) or 1.0
         axes.set(xlim=span, ylim=(low - FOOTROOM * extent, high + HEADROOM * extent))
-        label_peaks(axes, trace, peaks, WIDTH_IN)
+        label_peaks(axes, trace, peaks, WIDTH_IN, numbers)
     panels[0].set_title(f"{title} ({len(peaks)} peak{'s' * (len(peaks) != 1)})", loc="left")
     for axes in panels[1:]:
         axes.set_title("zoomed to the baseline", loc="left", fontsize="small")
@@ -117,7 +128,7 @@ def _baseline_path(peak: Peak, time_s: Array, subtracted: Subtracted) -> Array:
     return np.column_stack((time_s, _baseline(peak, time_s) + bend))
 
 
-def _draw_panel(
+def draw_panel(
     axes: Axes, trace: Trace, peaks: list[Peak], span: tuple[float, float], subtracted: Subtracted
 ) -> None:
     areas, baselines, drops = [], [], []

@@ -15,12 +15,15 @@ PITCH_IN = 1.35 * FONT_PT / 72
 HIGHEST_STANDING = 0.81
 
 
-def label_peaks(axes: Axes, trace: Trace, peaks: Sequence[Peak], width_in: float) -> None:
+def label_peaks(
+    axes: Axes, trace: Trace, peaks: Sequence[Peak], width_in: float, numbers: Sequence[int] = ()
+) -> None:
     """Label each apex with the peak's number in the table, its time and its name."""
     (left_s, right_s), (bottom, top) = axes.get_xlim(), axes.get_ylim()
     pitch_s = (right_s - left_s) * PITCH_IN / width_in
     taken_s: list[float] = []
-    ranked = sorted(enumerate(peaks, 1), key=lambda item: (not item[1].name, -abs(item[1].height)))
+    numbered = zip(numbers or range(1, len(peaks) + 1), peaks, strict=True)
+    ranked = sorted(numbered, key=lambda item: (not item[1].name, -abs(item[1].height)))
     for number, peak in ranked:
         time_s = peak.retention_time_s
         if not left_s <= time_s <= right_s or any(abs(time_s - at) < pitch_s for at in taken_s):

@@ -12,6 +12,7 @@ from acqd.errors import InputError
 
 if TYPE_CHECKING:
     from acqd.integration.method import Method
+    from acqd.trace import Recording, Trace
 
 UpdateTimesOption = Annotated[
     bool,
@@ -42,27 +43,34 @@ def tune(
         print(heading + _updated(given, paths[0]).to_toml(), end="")
         return
     files = Files(paths)
-    methods = files.apply(
-        lambda trace: acqd.tune(
-            trace.time_s, trace.signal, given and given.for_channel(trace.channel)
-        )
-    )
-    for number, (path, trace, method) in enumerate(methods):
-        heading = _comment(f"Derived from {path}: {trace.channel}\n")
+    methods = files.apply(lambda run, trace: [(trace.channel, _tuned(run, trace, given))])
+    for number, (path, (channel, method)) in enumerate(methods):
+        heading = _comment(f"Derived from {path}: {channel}\n")
         toml = method.to_toml()
         print(f"\n{heading}{_comment(toml)}" if number else heading + toml, end="")
     files.finish()
 
 
+def _tuned(recording: "Recording", trace: "Trace", given: "Method | None") -> "Method":
+    import acqd
+    from acqd.spectra.ions import tune_scans
+
+    if recording.scans is not None:
+        return tune_scans(recording.scans, given)
+    return acqd.tune(trace.time_s, trace.signal, given and given.for_channel(trace.channel))
+
+
 def _updated(method: "Method", path: str) -> "Method":
     import acqd
+    from acqd.cli.integrating import integrated
     from acqd.integration.identification import missing_references
     from acqd.integration.retention_updates import sound, with_times_of
 
     peaks, absent = {}, []
-    for trace in acqd.read(path).traces:
+    recording = acqd.read(path)
+    for trace in recording.traces:
         own = method.for_channel(trace.channel)
-        found = peaks[trace.channel] = sound(acqd.integrate(trace.time_s, trace.signal, own).peaks)
+        found = peaks[trace.channel] = sound(integrated(recording, trace, own).peaks)
         if missing := missing_references(found, own):
             raise InputError(
                 f"{path}: {trace.channel}: no sound peak for the reference {', '.join(missing)}; "

@@ -48,7 +48,7 @@ class Peak(NamedTuple):
     confirmed: bool | None = None  # whether every qualifier passes; None if there are none
 
     def to_dict(self) -> dict[str, Any]:
-        """The peak as it stands in JSON. Only the peak of an ion has the fields that concern ions."""
+        """The peak as it stands in JSON. Only an ion's peak has the fields that concern ions."""
         fields = {**self._asdict(), "marks": list(self.marks)}
         if self.ion is None:
             del fields["ion"], fields["qualifiers"], fields["confirmed"]

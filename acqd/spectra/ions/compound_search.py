@@ -12,14 +12,16 @@ from acqd.integration.detector import Detector
 from acqd.integration.identification import Namer, Shift
 from acqd.integration.method import Method
 from acqd.integration.results import Peak
-from acqd.spectra.ions.counting import tune_ion
+from acqd.integration.tuning import FEWEST_POINTS
+from acqd.spectra.ions.counting import hump, tune_ion
 from acqd.spectra.ions.qualifiers import compared
 from acqd.spectra.ions.segments import scanned
 from acqd.spectra.ions.traces import IonTraces
+from acqd.trace import Array
 
 MOST_GROWTH = 4  # times the integration window; it bounds a peak's delay and the memory
 ROOM_WIDTHS = 1  # of baseline beyond either bound, to show that the peak has really ended
-FEWEST_POINTS = 5  # fewer cannot show a peak
+CUT = "unfinished"  # the mark of a peak that reaches the end of what was scanned
 # Limits on size are meant for the target. A qualifier is smaller, and is judged by its ratio.
 _NO_LIMITS = dict.fromkeys(("minimum_area", "minimum_height", "minimum_signal_to_noise"), 0.0)
 
@@ -65,12 +67,11 @@ class CompoundSearch:
         """Integrate the window, which either settles the compound or widens the window."""
         self._candidates, width_s = self._peaks(self._mz)
         peak = self._best()
-        if peak and self._cramped(peak, ROOM_WIDTHS * peak.width_s):
-            if self._reach_s < MOST_GROWTH * self.compound.reach_s:
-                self._reach_s *= 2
-                self.due_s = self._centre_s + self._reach_s
-                return
-        self.peak, self.due_s = peak and self._qualified(peak, width_s), inf
+        if self._reach_s < MOST_GROWTH * self.compound.reach_s and self._cramped(peak):
+            self._reach_s *= 2
+            self.due_s = self._centre_s + self._reach_s
+        else:
+            self.peak, self.due_s = self._qualified(peak, width_s) if peak else None, inf
 
     def _best(self) -> Peak | None:
         """Compounds with the same target share out its peaks, as those of a GC channel do."""
@@ -81,9 +82,14 @@ class CompoundSearch:
         named = Namer(rivals).final(self._candidates, self.shift)
         return next((peak for peak in named if peak.name == self.compound.name), None)
 
-    def _cramped(self, peak: Peak, room_s: float) -> bool:
+    def _cramped(self, peak: Peak | None) -> bool:
+        """Whether the peak comes near an end of the window, or is too broad to be seen in it."""
+        if hump(self._window(self._mz)[1]) > (peak.height if peak else 0.0):
+            return True
+        if peak is None:
+            return False
         farthest_s = max(self._centre_s - peak.start_s, peak.end_s - self._centre_s)
-        return farthest_s + room_s > self._reach_s
+        return farthest_s + ROOM_WIDTHS * peak.width_s > self._reach_s
 
     def _qualified(self, peak: Peak, width_s: float | None) -> Peak:
         ratios = tuple(
@@ -93,8 +99,7 @@ class CompoundSearch:
         confirmed = all(each.passes for each in ratios) if ratios else None
         return peak._replace(ion=self._mz, qualifiers=ratios, confirmed=confirmed)
 
-    def _peaks(self, mz: float, width_s: float | None = None) -> tuple[list[Peak], float | None]:
-        """One ion's peaks in the window, and the width that they were sought at."""
+    def _window(self, mz: float) -> tuple[Array, Array]:
         run, method = self._run, self._run.method.for_ion(mz)
         start_s, end_s = self._centre_s - self._reach_s, self._centre_s + self._reach_s
         if method.integrate_from_s is not None:
@@ -102,10 +107,15 @@ class CompoundSearch:
         if method.integrate_to_s is not None:
             end_s = min(end_s, method.integrate_to_s)
         time_s, signal = self.traces.between(mz, start_s, end_s)
+        kept = scanned(time_s, signal, self._centre_s, [run.lit_s, *run.segments_s])
+        return time_s[kept], signal[kept]
+
+    def _peaks(self, mz: float, width_s: float | None = None) -> tuple[list[Peak], float | None]:
+        """One ion's peaks in the window, and the width that they were sought at."""
+        run, method = self._run, self._run.method.for_ion(mz)
+        time_s, signal = self._window(mz)
         if len(time_s) < FEWEST_POINTS or not signal.any():
             return [], None
-        kept = scanned(time_s, signal, self._centre_s, [run.lit_s, *run.segments_s])
-        time_s, signal = time_s[kept], signal[kept]
         compound = self.compound.moved_to(self._centre_s)
         compound = compound.changed(integration_window_s=self._reach_s)
         if mz != self._mz:
@@ -120,7 +130,12 @@ class CompoundSearch:
         )
         detector.feed(time_s, signal)
         detector.finish()
-        return detector.result().peaks, method.width_s
+        return [_marked_if_cut(peak, time_s) for peak in detector.result().peaks], method.width_s
+
+
+def _marked_if_cut(peak: Peak, time_s: Array) -> Peak:
+    whole = time_s[1] < peak.start_s and peak.end_s < time_s[-2]
+    return peak if whole or CUT in peak.marks else peak._replace(marks=(*peak.marks, CUT))
 
 
 def _largest_shift_s(method: Method, time_s: float) -> float:

@@ -123,9 +123,9 @@ class ScanDetector:
             return
         self._final_shift = self._final_shift or self._shift()
         for search in self._searches:
-            if search.settled and search.shift is not self._final_shift:
-                if not search.compound.reference:
-                    search.aim(self._final_shift)
+            stale = search.settled and search.shift is not self._final_shift
+            if stale and not search.compound.reference:
+                search.aim(self._final_shift)
 
     def _shift(self) -> Shift:
         on_ions = (each.peak for each in self._references if each.peak)

@@ -12,6 +12,8 @@ from acqd.scans import Scans
 from acqd.trace import Array
 
 CUT_S = 1e-6  # far shorter than any scan
+BACKGROUND_SHARE = 0.75  # of the points; with more above zero, zero is not the ion's baseline
+FLANK_SHARE = 0.02  # of the highest point; a trace that stops above this stops on a peak
 
 
 def after_delay(scans: Scans) -> Scans:
@@ -21,7 +23,7 @@ def after_delay(scans: Scans) -> Scans:
 
 
 def cut_at(method: Method, segments_s: Sequence[float]) -> Method:
-    """A trace steps where a segment begins. Cut there, the step is no peak and bends no baseline."""
+    """Cut a trace where each segment begins, so that the step there is no peak."""
     cuts = [
         TimedEvent(start_s=s - 2 * CUT_S, end_s=s - CUT_S, inhibit="points") for s in segments_s
     ]
@@ -32,14 +34,15 @@ def scanned(time_s: Array, signal: Array, at_s: float, bounds_s: Sequence[float]
     """The points around `at_s`, up to a segment in which the ion is not scanned.
 
     Such a segment is all zeros. So may be one that only lacks background, which is kept as
-    baseline unless the ion does have a background beside it.
+    baseline unless the ion has a background beside it or a peak is cut off there.
     """
     edges = np.unique(time_s.searchsorted([-inf, *bounds_s, inf])).tolist()
     silent = [(a, b) for a, b in pairwise(edges) if not signal[a:b].any()]
     at = int(time_s.searchsorted(at_s))
     first = max((b for _, b in silent if b <= at), default=0)
     stop = min((a for a, _ in silent if a > at), default=len(time_s))
-    return slice(
-        first if signal[first : first + 1].any() else 0,
-        stop if signal[stop - 1 : stop].any() else len(time_s),
-    )
+    kept = signal[first:stop]
+    if not kept.any() or np.count_nonzero(kept) > BACKGROUND_SHARE * len(kept):
+        return slice(first, stop)
+    flank = FLANK_SHARE * kept.max()
+    return slice(first if kept[0] > flank else 0, stop if kept[-1] > flank else len(time_s))
