@@ -30,6 +30,7 @@ COMMANDS: dict[str, str] = {
     "integrate": "acqd.cli.integrate:integrate",
     "tune": "acqd.cli.tune:tune",
     "blank": "acqd.cli.blank:blank",
+    "spectrum": "acqd.cli.spectrum:spectrum",
     "info": "acqd.cli.info:info",
     "runs": "acqd.cli.runs:runs",
     "show": "acqd.cli.show:show",

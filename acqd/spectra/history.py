@@ -17,9 +17,7 @@ class Step(NamedTuple):
     parameters: Mapping[str, Any]  # all of them, defaults too, as JSON can hold them
 
     def __str__(self) -> str:
-        given = (
-            f"{key}={value}".replace("=None", "=auto") for key, value in self.parameters.items()
-        )
+        given = (f"{key}={_spelled(value)}" for key, value in self.parameters.items())
         return " ".join([self.name, *given])
 
     def to_dict(self) -> dict[str, Any]:
@@ -68,4 +66,13 @@ def name_taken(owner: object, name: str) -> InputError:
 
 
 def name_unknown(owner: object, name: str, known: Iterable[str]) -> InputError:
-    return InputError(f"{owner} has no spectrum saved as {name}; it has {', '.join(known) or 'none'}")
+    return InputError(
+        f"{owner} has no spectrum saved as {name}; it has {', '.join(known) or 'none'}"
+    )
+
+
+def _spelled(value: object) -> str:
+    """As it is typed on the command line."""
+    if value is None:
+        return "auto"
+    return str(value).lower() if isinstance(value, bool) else " ".join(str(value).split())

@@ -26,6 +26,7 @@ LEAST_TOLERANCE = 300e-6  # of m/z: what a quadrupole's calibration and an isoto
 STEEPEST_FALL = 200  # a peak so much lower than its neighbour in charge is background
 BEST_AIM = 0.1  # of the tolerance: a closer hit is luck, and earns no more
 FALSE_SERIES = 1e-3  # the chance, over all trials, that unrelated peaks pass for a series
+FALSE_END = 0.05  # an outermost ion that chance gives more often than this is left out
 MASS_AXIS_POINTS = 4001
 
 
@@ -166,6 +167,10 @@ class _Search:
             miss_mz = max(abs(mz[hit] - expected_mz), BEST_AIM * reach_mz)
             surprises.append(-math.log(min(1.0, rivals * miss_mz / spacing_mz)))
             members[charge] = hit
+        for surprise in reversed(surprises):  # where the series ran on into the noise
+            if surprise > -math.log(FALSE_END):
+                break
+            del members[(max if step > 0 else min)(members)]
         return surprises
 
     def _mass_da(self, members: dict[int, int]) -> float:

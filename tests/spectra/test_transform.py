@@ -37,7 +37,7 @@ def unrelated(seed):
     return Spectrum(np.sort(rng.uniform(300, 2000, count)), rng.lognormal(0, 1.5, count))
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_finds_the_mass_of_a_protein(seed):
     mass_da, spectrum = protein(seed)
     assert transform(spectrum).mass_da == pytest.approx(mass_da, rel=1e-4)

@@ -1,0 +1,46 @@
+"""The files that the command writes: exports and plots."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import typer
+
+from acqd.cli.output import complain
+from acqd.cli.spectrum.processing import Stage
+from acqd.errors import InputError
+from acqd.formats.spectrum_export import to_csv, to_msp
+from acqd.spectra.history import Processed
+from acqd.validation import either
+
+EXPORTS, PICTURES = (".msp", ".csv"), (".png", ".svg", ".pdf")
+
+
+def check_targets(raw: Path, export: Path | None, plot: Path | None) -> None:
+    for option, path, endings in (("--export", export, EXPORTS), ("--plot", plot, PICTURES)):
+        if path is None:
+            continue
+        if path.suffix.lower() not in endings:
+            raise typer.BadParameter(f"{option} {path} should end in {either(endings)}")
+        if path.exists() and raw.exists() and path.samefile(raw):
+            raise typer.BadParameter(f"{option} {path} is the raw data; name another file")
+
+
+def export(path: Path, processed: Processed, name: str) -> None:
+    try:
+        text = to_msp(processed, name) if path.suffix.lower() == ".msp" else to_csv(processed)
+        path.write_text(text, encoding="utf-8")
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+    except OSError as error:
+        raise InputError(f"{path}: cannot export: {error.strerror}") from error
+    complain(f"Exported {path}")
+
+
+def plot(path: Path, stages: Sequence[Stage], title: str) -> None:
+    from acqd.cli.spectrum.plot import save_plot
+
+    try:
+        save_plot(path, stages, title)
+    except OSError as error:
+        raise InputError(f"{path}: cannot write the plot: {error.strerror}") from error
+    complain(f"Drew {path}")
