@@ -22,8 +22,9 @@ async def test_traces_of_any_length_and_their_monitor_arrive_unaltered(speed, mo
     traces = (uneven("a", 5000), uneven("b", 700, 90), uneven("c", 1), uneven("d", 0))
     monitor = uneven("a", 64, -20)
     started = datetime(2024, 5, 1, tzinfo=UTC)
-    events = await one_run(Playback(Recording(traces, started, "air"), speed, [monitor]))
-    assert Started(started, "air") in events
+    recording = Recording(traces, started, "air")
+    events = await one_run(Playback(recording, speed, [monitor]))
+    assert Started(started, "air", identity=recording.identity) in events
     for phase, trace in [(Phase.MONITORING, monitor), *((Phase.RUNNING, t) for t in traces)]:
         assert np.array_equal(joined(events, phase, trace.channel), [trace.time_s, trace.signal])
     assert max(e.signal.size for e in events if isinstance(e, Points)) <= MAX_BLOCK_POINTS

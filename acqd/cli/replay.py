@@ -15,7 +15,7 @@ from acqd.errors import AcqdError
 
 def replay(
     file: Annotated[
-        str, typer.Argument(metavar="FILE", help="A chromatogram or, with --run, a database.")
+        str, typer.Argument(metavar="FILE", help="A GC or GC/MS run; with --run, a database.")
     ],
     db: DbOption = DEFAULT_DB,
     run: Annotated[

@@ -72,7 +72,7 @@ def _print_run(run: "Run", faults: dict[str, str]) -> None:
 
 def _print_channel(result: _Result) -> None:
     channel = result.channel
-    title = f"{channel.name}: {channel.points} points"
+    title = f"{channel.name}: {channel.points} {'scans' if channel.scans else 'points'}"
     if channel.unit:
         title += f" in {channel.unit}"
     if channel.noise is not None:

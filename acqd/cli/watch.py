@@ -69,6 +69,7 @@ def _peak_rows() -> Printer:
 
     def print_row(event: dict[str, Any]) -> None:
         if event["topic"].endswith("/peak"):
-            writer.writerow(event | {"marks": cell(event["marks"])})
+            qualifiers = json.dumps(event["qualifiers"]) if event.get("qualifiers") else ""
+            writer.writerow(event | {"marks": cell(event["marks"]), "qualifiers": qualifiers})
 
     return print_row

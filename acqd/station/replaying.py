@@ -40,11 +40,7 @@ def from_file(path: str, speed: float | None, method: Method | None) -> Instrume
         raise InputError(f"{path}: it holds spectra without times, not a run; use acqd spectrum")
     tuned = {trace.channel: _tuned(recording, trace, method, path) for trace in recording.traces}
     source = _GappedPlayback(recording, speed)
-    source.gaps = [
-        Gap(trace.channel, *span_s, "the file has no values here")
-        for trace in recording.traces
-        for span_s in trace.missing
-    ]
+    source.gaps = [_gap(trace, *span_s) for trace in recording.traces for span_s in trace.missing]
     return Instrument(NAME, source, method, tuned, origin=path)
 
 
@@ -81,6 +77,14 @@ def as_channel(stored: StoredChannel) -> Channel:
     rate_hz = stored.rate_hz or FALLBACK_RATE_HZ
     limits = (stored.lsb, stored.clip_level)
     return Channel(stored.name, stored.unit, rate_hz, *limits, stored.time_estimated, stored.scans)
+
+
+def _gap(trace: Trace, first_s: float, last_s: float) -> Gap:
+    """Like an overrun's, it runs between the points on either side, where there are any."""
+    after = int(trace.time_s.searchsorted(first_s))
+    start_s = trace.time_s.item(after - 1) if after else first_s
+    end_s = trace.time_s.item(after) if after < len(trace.time_s) else last_s
+    return Gap(trace.channel, start_s, end_s, "the file has no values here")
 
 
 def _tuned(recording: Recording, trace: Trace, method: Method | None, origin: str) -> Method:
