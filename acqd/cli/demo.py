@@ -33,7 +33,7 @@ def demo(
     ] = None,
     speed: SpeedOption = "20",
 ) -> None:
-    """Watch a simulated Varian 3800 analyse an air sample. There is nothing to configure.
+    """Watch a simulated GC and GC/MS analyse air. There is nothing to configure.
 
     Example: acqd demo
     """
@@ -42,8 +42,9 @@ def demo(
 
     pace = parse_speed(speed)
     how_fast = f"{pace:g} times real time" if pace else "full speed"
-    typer.secho(f"A simulated Varian 3800 analyses an air sample at {how_fast}.\n", bold=True)
-    station = write_demo_station(Path(tempfile.mkdtemp(prefix="acqd-demo-")), pace)
+    instruments = "A simulated GC (Varian 3800) and GC/MS (Varian 240)"
+    typer.secho(f"{instruments} analyse air at {how_fast}.\n", bold=True)
+    station = write_demo_station(Path(tempfile.mkdtemp(prefix="acqd-demo-")), pace, with_trap=True)
     config = load_config(station)
     printer, ends = EventPrinter(), RunEnds()
 

@@ -35,17 +35,29 @@ def _print(source: str, kind: str, text: str) -> None:
     typer.secho(f"{source:<12} {kind:<7} {text}", fg=COLOURS.get(kind))
 
 
+def _trace(event: Mapping[str, Any]) -> str:
+    text = f"m/z {event['ion']:g}" if event.get("ion") else event["channel"]
+    return f"{text:<7}"
+
+
+def _notes(peak: Mapping[str, Any]) -> str:
+    verdict = {None: [], True: ["confirmed"], False: ["NOT CONFIRMED"]}[peak.get("confirmed")]
+    return " ".join([*verdict, *peak["marks"]])
+
+
 def _describe(kind: str, event: Mapping[str, Any]) -> str:
     match kind:
         case "trigger":
-            return f"{event['time_s']:8.2f} s  {event['channel']}"
+            return f"{event['time_s']:8.2f} s  {_trace(event)}".rstrip()
         case "peak":
             return (
                 (
-                    "{retention_time_s:8.2f} s  {channel}  {label:<16} area {area:<10.6g} "
+                    "{retention_time_s:8.2f} s  {trace}  {label:<18} area {area:<10.6g} "
                     "height {height:<10.6g} {code} {notes}"
                 )
-                .format(**event, label=event["name"] or "-", notes=" ".join(event["marks"]))
+                .format(
+                    **event, trace=_trace(event), label=event["name"] or "-", notes=_notes(event)
+                )
                 .rstrip()
             )
         case "run" if event["state"] == "running":

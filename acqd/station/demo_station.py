@@ -14,6 +14,19 @@ RETENTION_TIMES_S = {
     "i-pentane": 262,
 }
 
+# Its sample for an ion trap: retention time, target ion, and each qualifier with its ratio.
+IONS = {
+    "CFC-12": (38, 85, {87: 0.32, 101: 0.1}),
+    "CFC-11": (66, 101, {103: 0.64, 66: 0.14}),
+    "dichloromethane": (95, 49, {84: 0.7, 86: 0.45}),
+    "chloroform": (128, 83, {85: 0.64}),
+    "benzene": (155, 78, {77: 0.25, 52: 0.17}),
+    "tetrachloromethane": (156, 117, {119: 0.96, 121: 0.31}),
+    "toluene": (200, 91, {92: 0.6, 65: 0.13}),
+    "tetrachloroethene": (228, 166, {164: 0.78, 129: 0.7}),
+    "o-xylene": (268, 91, {106: 0.5, 105: 0.2}),
+}
+
 STATION = """\
 name = "demo"
 database = "acqd.db"
@@ -30,6 +43,20 @@ speed = {speed}
 runs = 1
 """
 
+TRAP = """
+[instruments.ms1]
+driver = "varian-240"
+link = "simulator"
+method = "ms-method.toml"
+stabilisation_s = 16
+run_length_s = 300
+filament_delay_s = 10
+
+[instruments.ms1.simulator]
+speed = {speed}
+runs = 1
+"""
+
 COMPOUND = """\
 [[compounds]]
 name = "{}"
@@ -38,10 +65,18 @@ window_s = 4
 """
 
 
-def write_demo_station(folder: Path, speed: float | None) -> Path:
+def write_demo_station(folder: Path, speed: float | None, with_trap: bool = False) -> Path:
     """Returns the station file."""
     compounds = (COMPOUND.format(*each) for each in RETENTION_TIMES_S.items())
     (folder / "method.toml").write_text("\n".join(compounds))
+    if with_trap:
+        ions = (_with_ions(name, *each) for name, each in IONS.items())
+        (folder / "ms-method.toml").write_text("\n".join(ions))
     station = folder / "station.toml"
-    station.write_text(STATION.format(speed=speed or '"max"'))
+    station.write_text((STATION + (TRAP if with_trap else "")).format(speed=speed or '"max"'))
     return station
+
+
+def _with_ions(name: str, time_s: int, target_mz: int, ratios: dict[int, float]) -> str:
+    qualifiers = ", ".join(f"{{ mz = {mz}, ratio = {ratio} }}" for mz, ratio in ratios.items())
+    return f"{COMPOUND.format(name, time_s)}target_mz = {target_mz}\nqualifiers = [{qualifiers}]\n"

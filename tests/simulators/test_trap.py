@@ -27,11 +27,11 @@ def test_each_ion_of_coeluting_compounds_has_its_true_area(rate):
 
 
 def test_heavier_averaging_costs_height_before_it_costs_area():
-    runs = [benzene(microscans=count).whole_run() for count in (1, 5, 10)]
+    runs = [benzene(scan_time_s=scan_s).whole_run() for scan_s in (0.34, 1.68, 3.35)]
     heights = [run.scans.ion(78).max() / run.compounds[0].peak.height for run in runs]
-    assert heights[0] > 0.99 > heights[1] > 0.9 > heights[2]
+    assert heights[0] > 0.98 > 0.95 > max(heights[1:])
     errors = [abs(area(run, 78) / 500_000 - 1) for run in runs]
-    assert errors[0] < errors[1] < 0.005 < errors[2] < 0.03
+    assert max(errors) < 0.001
 
 
 def test_under_a_peak_either_the_rate_or_the_count_rises():

@@ -5,7 +5,7 @@ import tempfile
 import pytest
 
 from acqd.station import private_broker
-from acqd.station.demo_station import RETENTION_TIMES_S
+from acqd.station.demo_station import IONS, RETENTION_TIMES_S
 from acqd.store import outbox
 from acqd.store.database import Database
 from tests.support.station import stored_runs
@@ -18,12 +18,17 @@ def temporary_folder(tmp_path, monkeypatch):
 
 def check_results(outcome):
     assert (outcome.code, outcome.stderr) == (0, "")
-    live, table = outcome.stdout.split("Run 1, complete")
+    live, table = re.split(r"Run \d, complete", outcome.stdout, maxsplit=1)
     for name in RETENTION_TIMES_S:
         assert re.search(f"peak .* {name} ", live)
         assert name in table
+    for name, (_, mz, _) in IONS.items():
+        assert re.search(f"ms1 +peak .* m/z {mz} +{name} .* confirmed", live)
+        assert re.search(f"{name} +{mz} +yes", table)
     path = re.search(r"The database is (.*)\. Try", table)[1]
-    assert len(stored_runs(path)[0][1]["front"]) == len(RETENTION_TIMES_S)
+    peaks = {name: found for run in stored_runs(path) for name, found in run[1].items()}
+    assert len(peaks["front"]) == len(RETENTION_TIMES_S)
+    assert {peak.name for peak in peaks["tic"]} == {None, *IONS}
     with Database(path) as database, database.read() as connection:
         return outbox.last_sequence(connection) - outbox.backlog(connection)
 
@@ -31,7 +36,9 @@ def check_results(outcome):
 @pytest.mark.usefixtures("broker")
 def test_the_demo_publishes_to_a_private_broker_and_ends_it(acqd):
     outcome = acqd("demo", "--speed", "max")
-    assert check_results(outcome) == 10
+    assert check_results(outcome) == len(
+        re.findall(r"^demo/\w+ +(peak|run) ", outcome.stdout, re.M)
+    )
     port = int(re.search(r"acqd watch --mqtt 127.0.0.1:(\d+)", outcome.stdout)[1])
     with socket.socket() as probe:
         assert probe.connect_ex(("127.0.0.1", port)) != 0
