@@ -7,7 +7,7 @@ from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from acqd.cli.plot import BASELINE, DOTS_PER_IN, SIGNAL, WIDTH_IN, draw_panel
+from acqd.cli.plot import BASELINE, DOTS_PER_IN, FOOTROOM, HEADROOM, SIGNAL, WIDTH_IN, draw_panel
 from acqd.integration.compounds import Compound
 from acqd.integration.identification import Shift
 from acqd.integration.results import Integration, Peak
@@ -53,4 +53,8 @@ def _draw(axes: Axes, scans: Scans, compound: Compound, at_s: float, peak: Peak 
     for mz, colour in zip(others, cycle(QUALIFIERS)):
         axes.plot(near.time_s, near.ion(mz), color=colour, linewidth=0.7, label=f"{mz:g}")
     axes.axvspan(at_s - compound.tolerance_s, at_s + compound.tolerance_s, color="#0000000d", lw=0)
+    inside = abs(near.time_s - at_s) <= compound.tolerance_s
+    # Scaled to the compound, so that a large neighbour does not flatten it.
+    if top := max(near.ion(mz)[inside].max(initial=0) for mz in compound.ions):
+        axes.set_ylim(-FOOTROOM * top, (1 + HEADROOM) * top)
     axes.legend(frameon=False, fontsize="small")

@@ -82,6 +82,11 @@ class CompoundSearch:
         named = Namer(rivals).final(self._candidates, self.shift)
         return next((peak for peak in named if peak.name == self.compound.name), None)
 
+    def _has_neighbour(self) -> bool:
+        own = self.compound
+        others = (c for c in self._run.method.compounds if c is not own and c.is_on(self._mz))
+        return any(abs(c.retention_time_s - own.retention_time_s) < own.reach_s for c in others)
+
     def _cramped(self, peak: Peak | None) -> bool:
         """Whether the peak comes near an end of the window, or is too broad to be seen in it."""
         if hump(self._window(self._mz)[1]) > (peak.height if peak else 0.0):
@@ -122,6 +127,8 @@ class CompoundSearch:
             method = method.changed(**_NO_LIMITS)
             compound = compound.changed(**_NO_LIMITS)
         method = method.for_compound(compound).changed(unknowns=None)
+        # A shoulder is overload or counting noise, unless another compound is due there.
+        method = method.completed(separate_shoulders=self._has_neighbour())
         if width_s:
             method = method.completed(width_s=width_s, update_width=False)
         method = tune_ion(time_s, signal, method)

@@ -4,6 +4,7 @@ Its noise grows with the signal, and its baseline may be exact zeros with a stra
 there. Judged by that baseline, every stray ion and every ripple on a peak's top would be a peak.
 """
 
+from math import inf
 from statistics import median
 
 import numpy as np
@@ -22,6 +23,9 @@ FEWEST_TOP_POINTS = 8  # on a top of fewer, the peak's own bend passes for noise
 THRESHOLD = 5.0  # counts stray further upwards than the normal noise that `tune` allows for
 ZERO_SHARE = 0.02  # of the points; with more at zero, the smallest reading is a single ion
 ION_NOISE = 0.7  # in single ions: the least noise at which two or three in a row are no peak
+# In a crowded window, `tune` takes peaks for noise. Counting noise is white, so the quietest
+# quarter of the bends bounds it: 2.1 makes that quartile a median, and the rest allows for chance.
+QUIET_MARGIN = 2.1 * 1.3
 END_SHARE = 0.1  # of a window, at either end, which stands for its baseline
 HUMP = 3  # times the noise of a point, which the mean of many does not reach by chance
 
@@ -42,8 +46,10 @@ def tune_ion(time_s: Array, signal: Array, method: Method) -> Method:
     tuned = tune(time_s, signal, method.completed(threshold=THRESHOLD))
     if method.noise is not None:
         return tuned
-    least = ION_NOISE * _single_ion(signal) * per_rms / method.bunch**1.5
-    return tuned.changed(noise=max(tuned.noise or 0.0, least))
+    per_rms /= method.bunch**1.5
+    most = _quiet_noise(signal) * per_rms or inf
+    least = ION_NOISE * _single_ion(signal) * per_rms
+    return tuned.changed(noise=max(min(tuned.noise or 0.0, most), least))
 
 
 def hump(signal: Array) -> float:
@@ -62,6 +68,11 @@ def _top_noise(signal: Array) -> float:
     if on_top.sum() < FEWEST_TOP_POINTS:
         return _single_ion(signal)
     return max(roughness(bends(signal)[on_top].tolist()), _single_ion(signal))
+
+
+def _quiet_noise(signal: Array) -> float:
+    sizes = np.sort(bends(signal)).tolist()
+    return QUIET_MARGIN * roughness(sizes[: len(sizes) // 2])
 
 
 def _roughness(signal: Array) -> float:

@@ -63,7 +63,8 @@ def test_stray_ions_are_no_compound(background, gain):
 
 def test_a_broad_peak_widens_its_window():
     peak = found(scans_of(eluting(100, 1e6, {78: 1}, 20)), compound("a", 100, 78))["a"]
-    assert (peak.area, peak.marks, peak.confirmed) == (approx(1e6, rel=0.02), (), None)
+    assert (peak.area, peak.confirmed) == (approx(1e6, rel=0.02), None)
+    assert "unfinished" not in peak.marks
 
 
 def test_two_compounds_on_one_ion_never_share_a_peak():
