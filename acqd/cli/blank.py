@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from acqd.cli.files import as_run
 from acqd.errors import InputError
 
 
@@ -27,7 +28,7 @@ def blank(
     from acqd.integration.blank_reduction import with_blank_run
 
     method = acqd.Method.load(method_path) if method_path else acqd.Method()
-    traces = acqd.read(path).traces
+    traces = as_run(path, acqd.read(path)).traces
     chosen = [trace for trace in traces if channel in (None, trace.channel)]
     if len(chosen) != 1:
         names = ", ".join(trace.channel for trace in traces)

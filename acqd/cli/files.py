@@ -15,6 +15,13 @@ if TYPE_CHECKING:
 Result = TypeVar("Result")
 
 
+def as_run(path: str, recording: "Recording") -> "Recording":
+    """Refuses a library or a lone spectrum, whose "times" only count the spectra."""
+    if not recording.timed:
+        raise InputError(f"{path}: it holds spectra without times, not a run; use acqd spectrum")
+    return recording
+
+
 class Files:
     """Each failure gets one line as it happens; `finish` turns any into exit code 1."""
 
@@ -23,6 +30,7 @@ class Files:
         self._paths, self._run = paths, run
         self.run_type: str | None = None  # of the last recording; only a stored run has one
         self.clip_levels: dict[str, float | None] = {}  # likewise, by channel
+        self.methods_toml: dict[str, str | None] = {}  # likewise: what each was integrated with
         self._failed = False
 
     def recordings(self) -> Iterator[tuple[str, "Recording"]]:
@@ -39,6 +47,11 @@ class Files:
     ) -> Iterator[tuple[str, Result]]:
         """Do `work` on every trace of every file, and yield each of its results."""
         for path, recording in self.recordings():
+            try:
+                as_run(path, recording)
+            except InputError as error:
+                self.fail(error)
+                continue
             for trace in recording.traces:
                 try:
                     yield from ((path, result) for result in work(recording, trace))
@@ -56,6 +69,9 @@ class Files:
             raise InputError(f"{path}, run {stored.run.id}: it has no points")
         self.run_type = stored.run.type
         self.clip_levels = {name: each.clip_level for name, each in stored.channels.items()}
+        self.methods_toml = {
+            name: each.method_toml or stored.method_toml for name, each in stored.channels.items()
+        }
         return replace(stored.recording, traces=traces)
 
     def finish(self) -> None:

@@ -72,7 +72,8 @@ def integrate(
 ) -> None:
     """Find and measure the peaks in files.
 
-    Without a method, one is derived from each trace. Areas are in the signal's unit times seconds.
+    Without a method, a stored run takes its own, and a file's is derived from each trace.
+    Areas are in the signal's unit times seconds.
     A GC/MS run gives the peaks of its TIC, and each compound of the method on its target ion.
 
     Example: acqd integrate run.cdf --plot run.png

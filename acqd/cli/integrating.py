@@ -51,6 +51,10 @@ def results_of(
     files: Files,
 ) -> Iterator[Integrated]:
     """The trace's own result, or else one for each of `ions`."""
+    from acqd.integration.method import Method
+
+    if method is None and (stored := files.methods_toml.get(trace.channel)):
+        method = Method.from_toml(stored)
     scans = recording.scans
     if not ions:
         clip_level = files.clip_levels.get(trace.channel)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from acqd.cli.files import Files
+from acqd.cli.files import Files, as_run
 from acqd.cli.options import FilesArgument, MethodOption
 from acqd.cli.output import complain
 from acqd.errors import InputError
@@ -67,7 +67,7 @@ def _updated(method: "Method", path: str) -> "Method":
     from acqd.integration.retention_updates import sound, with_times_of
 
     peaks, absent = {}, []
-    recording = acqd.read(path)
+    recording = as_run(path, acqd.read(path))
     for trace in recording.traces:
         own = method.for_channel(trace.channel)
         found = peaks[trace.channel] = sound(integrated(recording, trace, own).peaks)

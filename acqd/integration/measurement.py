@@ -16,6 +16,8 @@ from acqd.trace import Array
 # The derivative for the retention time is fitted over this share of the width on either side.
 # A wider fit would move the apex of a tailing peak; a weak peak needs one all the same.
 APEX_REACH, WEAK_APEX_REACH, WEAK = 0.12, 0.4, 100
+# A shoulder of a few points can be placed one point off. A crest this many times higher is its top.
+MISSED_TOP = 2
 
 
 def measure(
@@ -42,6 +44,8 @@ def measure(
         top = int(
             net[: max(min(tail, default=draft.end.point) - draft.start.point, top) + 1].argmax()
         )
+    elif 0 < (crest := int(net.argmax())) < len(net) - 1 and abs(crest - top) == 1:
+        top = crest if net.item(crest) > MISSED_TOP * net.item(top) else top
     apex_s, height = time.item(top), net.item(top)
     if not on_flank:
         flat = _flat_top(time, signal, net, top) if height >= WEAK * noise else None

@@ -124,3 +124,27 @@ def test_refusals_say_what_to_do(acqd, protein, monkeypatch, words, code, messag
 def test_an_export_never_replaces_the_raw_file(acqd, protein):
     raw = protein.rename(protein.with_suffix(".csv"))
     assert "is the raw data" in acqd("spectrum", raw, "center", "--export", raw).stderr
+
+
+def test_peaks_on_a_mass_axis_are_in_daltons(acqd, protein):
+    peak = max(result(acqd, protein, "transform", "integrate")["peaks"], key=lambda p: p["area"])
+    assert peak["start_da"] < peak["mass_da"] == pytest.approx(1e4, abs=1)
+    assert not [key for key in peak if "mz" in key]
+
+
+def test_the_plot_zooms(acqd, protein, tmp_path):
+    plot = tmp_path / "p.svg"
+    assert acqd("spectrum", protein, "--plot", plot, "--zoom", "990:1010").code == 0
+    assert "<!-- 1001.0 -->" in plot.read_text()
+    assert "<!-- 1251.0 -->" not in plot.read_text()
+    assert "holds no point" in acqd("spectrum", protein, "--plot", plot, "--zoom", "1:2").stderr
+    for bad in ("990", "9:1", "nan:5"):
+        assert acqd("spectrum", protein, "--plot", plot, "--zoom", bad).code == 2
+
+
+@pytest.mark.parametrize("command", ["integrate", "tune", "blank"])
+def test_a_lone_spectrum_is_no_run(acqd, tmp_path, command):
+    (tmp_path / "s.csv").write_text("m/z,intensity\n28,5\n32,1\n40,2\n")
+    done = acqd(command, tmp_path / "s.csv")
+    assert (done.code, done.stdout) == (1, "")
+    assert "use acqd spectrum" in done.stderr

@@ -37,6 +37,9 @@ def spectrum(
     listing: Annotated[bool, typer.Option("--list", help="List the saved spectra.")] = False,
     export: Annotated[Path | None, _text("--export", "FILE", "Write a .msp or .csv file.")] = None,
     plot: Annotated[Path | None, _text("--plot", "PNG", "Draw every step.")] = None,
+    zoom: Annotated[
+        str | None, _text("--zoom", "LOW:HIGH", "Plot only this m/z range; Da after transform.")
+    ] = None,
     form: FormatOption = Format.TABLE,
 ) -> None:
     """Process a mass spectrum: by default, the scan at the top of the TIC.
@@ -75,6 +78,7 @@ def spectrum(
     if recall is not None and (first or background):
         raise typer.BadParameter("combine, refine and --background need scans, not --recall")
     writing.check_targets(Path(file), export, plot)
+    span = None if zoom is None else writing.zoom_span(zoom, plot)
     source = FileSource(file) if run is None else RunSource(file, run)
     if listing:
         printing.print_saved(source, form)
@@ -90,7 +94,7 @@ def spectrum(
     if export is not None:
         writing.export(export, stages[-1].processed, save or recall or source.label)
     if plot is not None:
-        writing.plot(plot, stages, source.label)
+        writing.plot(plot, stages, source.label, span)
     if save is not None:
         complain(f"Saved as {save} in {source.save(save, stages[-1].processed)}")
     printing.print_result(source, stages[-1], form)

@@ -8,10 +8,12 @@ import numpy as np
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from numpy.typing import NDArray
 
 from acqd.cli.plot import BASELINE, DOTS_PER_IN, HEADROOM, SHADES, SIGNAL
 from acqd.cli.spectrum.printing import summary
 from acqd.cli.spectrum.processing import Stage
+from acqd.errors import InputError
 from acqd.scans import Spectrum
 from acqd.spectra.integrating import SpectrumPeak
 
@@ -20,19 +22,34 @@ MOST_LABELS, LOWEST_LABEL = 20, 0.04  # the second as a share of the tallest pea
 LABEL_WIDTH, LABEL_HEIGHT = 0.035, 0.08  # of the axis, and of the tallest peak
 
 
-def save_plot(path: Path, stages: Sequence[Stage], title: str) -> None:
+def save_plot(
+    path: Path, stages: Sequence[Stage], title: str, span: tuple[float, float] | None = None
+) -> None:
+    """`span` is on the last stage's axis, and holds for every panel that shares it."""
+    last = stages[-1].processed
+    if span and len(last.spectrum.mz) and not _inside(last.spectrum, span).any():
+        raise InputError(
+            f"--zoom {span[0]:g}:{span[1]:g} holds no point; the result has {last.axis} from "
+            f"{last.spectrum.mz[0]:g} to {last.spectrum.mz[-1]:g}"
+        )
     with rc_context({"text.parse_math": False}):
         figure = Figure(figsize=(WIDTH_IN, 1 + ROW_HEIGHT_IN * len(stages)), layout="constrained")
         figure.suptitle(title)
         panels = figure.subplots(len(stages), squeeze=False)[:, 0]
         for axes, stage, following in zip(panels, stages, [*stages[1:], None], strict=True):
-            _draw(axes, stage, following)
+            _draw(axes, stage, following, span if stage.processed.axis == last.axis else None)
             if stage.processed.axis == stages[0].processed.axis and axes is not panels[0]:
                 axes.set_xlim(panels[0].get_xlim())
         figure.savefig(path, dpi=DOTS_PER_IN)
 
 
-def _draw(axes: Axes, stage: Stage, following: Stage | None) -> None:
+def _inside(spectrum: Spectrum, span: tuple[float, float]) -> NDArray[np.bool_]:
+    return (spectrum.mz >= span[0]) & (spectrum.mz <= span[1])
+
+
+def _draw(
+    axes: Axes, stage: Stage, following: Stage | None, span: tuple[float, float] | None
+) -> None:
     spectrum = stage.processed.spectrum
     if spectrum.profile:
         axes.plot(spectrum.mz, spectrum.intensity, color=SIGNAL, linewidth=0.6)
@@ -42,6 +59,10 @@ def _draw(axes: Axes, stage: Stage, following: Stage | None) -> None:
         _shade(axes, spectrum, peak, SHADES[number % 2])
     if following is not None:
         _draw_background(axes, spectrum, following)
+    if span:  # heights and labels then go by what is in view
+        axes.set_xlim(span)
+        seen = _inside(spectrum, span)
+        spectrum = Spectrum(spectrum.mz[seen], spectrum.intensity[seen], spectrum.profile)
     if following is not None and following.series is not None:
         ions = following.series.ions
         tops = np.interp([ion.mz for ion in ions], spectrum.mz, spectrum.intensity)

@@ -9,6 +9,8 @@ from acqd.spectra.history import Processed
 from acqd.spectra.integrating import SpectrumPeak
 from acqd.spectra.transform import Ion, Series
 
+ON_MASS_AXIS = {"mz": "mass_da", "start_mz": "start_da", "end_mz": "end_da", "width_mz": "width_da"}
+
 
 def print_result(source: Source, stage: Stage, form: Format) -> None:
     processed, series, peaks = stage
@@ -20,7 +22,9 @@ def print_result(source: Source, stage: Stage, form: Format) -> None:
         columns, rows = list(Ion._fields), [ion._asdict() for ion in series.ions]
         facts = {**vars(series), "charges": series.charges, "ions": rows}
     elif peaks is not None:
-        columns, rows = list(SpectrumPeak._fields), [peak._asdict() for peak in peaks]
+        names = ON_MASS_AXIS if processed.on_mass_axis else {}
+        columns = [names.get(field, field) for field in SpectrumPeak._fields]
+        rows = [dict(zip(columns, peak, strict=True)) for peak in peaks]
         facts = {"peaks": rows}
     else:
         columns = list(points)

@@ -1,6 +1,7 @@
 """The files that the command writes: exports and plots."""
 
 from collections.abc import Sequence
+from math import inf
 from pathlib import Path
 
 import typer
@@ -25,6 +26,18 @@ def check_targets(raw: Path, export: Path | None, plot: Path | None) -> None:
             raise typer.BadParameter(f"{option} {path} is the raw data; name another file")
 
 
+def zoom_span(text: str, plot: Path | None) -> tuple[float, float]:
+    if plot is None:
+        raise typer.BadParameter("--zoom needs --plot")
+    try:
+        low, high = map(float, text.split(":"))
+    except ValueError:
+        raise typer.BadParameter(f"--zoom is {text!r}; write a range such as 840:860") from None
+    if not 0 <= low < high < inf:
+        raise typer.BadParameter(f"--zoom is {text!r}; write two masses, the lower first")
+    return low, high
+
+
 def export(path: Path, processed: Processed, name: str) -> None:
     try:
         text = to_msp(processed, name) if path.suffix.lower() == ".msp" else to_csv(processed)
@@ -36,11 +49,11 @@ def export(path: Path, processed: Processed, name: str) -> None:
     complain(f"Exported {path}")
 
 
-def plot(path: Path, stages: Sequence[Stage], title: str) -> None:
+def plot(path: Path, stages: Sequence[Stage], title: str, span: tuple[float, float] | None) -> None:
     from acqd.cli.spectrum.plot import save_plot
 
     try:
-        save_plot(path, stages, title)
+        save_plot(path, stages, title, span)
     except OSError as error:
         raise InputError(f"{path}: cannot write the plot: {error.strerror}") from error
     complain(f"Drew {path}")

@@ -61,3 +61,24 @@ def test_ions_and_tuning(run, shared_data):
     assert {peak["ion"] for peak in second["peaks"]} == {154}
     assert Method.from_toml(run("tune", path)).for_tic().width_s == approx(1.4, rel=0.3)
     run("integrate", path, "--ion", 0, code=2)
+
+
+def test_a_stored_run_keeps_its_method_unless_given_another(run, acqd, shared_data, tmp_path):
+    path, db, method = shared_data / "andi-ms/HP_MS.CDF", tmp_path / "a.db", tmp_path / "m.toml"
+    method.write_text('[[compounds]]\nname = "biphenyl"\nretention_time_s = 386\ntarget_mz = 154\n')
+    acqd("replay", path, "--db", db, "--method", method)
+    stored, read = (
+        json.loads(run("integrate", *source, "--format", "json"))["peaks"]
+        for source in ((db, "--run", 1), (path, "--method", method))
+    )
+    assert stored == read
+    assert "biphenyl" in [peak["name"] for peak in stored]
+    method.write_text("")
+    assert "biphenyl" not in run("integrate", db, "--run", 1, "--method", method)
+
+
+def test_a_shoulder_of_few_scans_has_its_top_at_its_crest(run, shared_data):
+    found = run("integrate", shared_data / "andi-ms/FINNIGAN-CENTSCNH.CDF", "--format", "json")
+    (peak,) = (p for p in json.loads(found)["peaks"] if 42 < p["retention_time_s"] < 46)
+    assert peak["retention_time_s"] == approx(44.6)
+    assert peak["height"] == approx(4e5, rel=0.05)
