@@ -93,7 +93,7 @@ def run_after_run(broker: PrivateBroker, seconds: float, runs: int) -> Iterator[
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=120, help="of a run")
-    parser.add_argument("--runs", type=int, default=40, help="to watch the memory over")
+    parser.add_argument("--runs", type=int, default=72, help="to watch the memory over")
     given = parser.parse_args()
     if not (given.seconds >= SHORTEST_S and given.runs >= FEWEST_RUNS):
         parser.error(f"it takes at least {SHORTEST_S:g} seconds and {FEWEST_RUNS} runs")
