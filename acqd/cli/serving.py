@@ -47,13 +47,15 @@ def serve(config: "StationConfig", listener: "Listener | None" = None) -> "Outco
     handler = logging.StreamHandler(sys.stderr)
     clock = "" if "JOURNAL_STREAM" in os.environ else "%(asctime)s "  # the journal adds its own
     handler.setFormatter(logging.Formatter(f"{clock}%(levelname)s %(message)s"))
-    log = logging.getLogger("acqd")
-    log.setLevel(logging.WARNING if listener else logging.INFO)
-    log.addHandler(handler)
+    logs = [logging.getLogger(package) for package in ("acqd", "acqd_drivers")]
+    for log in logs:
+        log.setLevel(logging.WARNING if listener else logging.INFO)
+        log.addHandler(handler)
     try:
         return asyncio.run(_serve(config, listener))
     finally:
-        log.removeHandler(handler)
+        for log in logs:
+            log.removeHandler(handler)
 
 
 async def _serve(config: "StationConfig", listener: "Listener | None") -> "Outcome":

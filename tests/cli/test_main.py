@@ -40,7 +40,7 @@ def test_failures_show_no_traceback(acqd, monkeypatch, error, code, stderr):
     def fail(*_):
         raise error
 
-    monkeypatch.setattr("acqd.cli.info.print_rows", fail)
+    monkeypatch.setattr("acqd.cli.info.Files", fail)
     done = acqd("info", "any")
     assert (done.code, done.stderr) == (code, stderr)
 

@@ -67,4 +67,5 @@ def test_events_outlast_an_absent_centre_and_a_restart(tmp_path, broker):
         publish(EVENTS[1200:1400])
     with mosquitto(*centre), mosquitto(*station):
         publish(EVENTS[1400:])
-        assert client(*archive, "-C", str(len(EVENTS))) == EVENTS
+        # New events can overtake the queue while the bridge reconnects.
+        assert sorted(client(*archive, "-C", str(len(EVENTS))), key=int) == EVENTS
