@@ -1,0 +1,1 @@
+"""Work on stored runs: records, import, reprocessing and results."""

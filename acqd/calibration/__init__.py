@@ -1,0 +1,1 @@
+"""From areas to concentrations. Nothing here touches a database."""
