@@ -1,8 +1,10 @@
 """Results on standard output as a table, JSON lines or CSV; complaints on standard error."""
 
 import csv
+import io
 import json
 import math
+import re
 import sys
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime
@@ -16,6 +18,8 @@ Row: TypeAlias = Mapping[str, Any]
 
 # Enough to tell apart what a 24-bit converter can. JSON and CSV keep every digit.
 TABLE_DIGITS = 7
+# What a spreadsheet would run as a formula. Some skip blanks and control characters to find one.
+_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 
 
 class Format(StrEnum):
@@ -120,15 +124,28 @@ def _print_table(names: list[str], rows: list[list[str]], numeric: list[bool]) -
 
 
 def _print_csv(rows: Iterable[Row], columns: Sequence[str] | None) -> None:
-    writer = csv.writer(sys.stdout, lineterminator="\n")
     if columns:
-        writer.writerow(columns)
+        print_csv_row(columns)
     for row in rows:
         if not columns:
             columns = list(row)
-            writer.writerow(columns)
-        values = (_plain(row.get(name)) for name in columns)
-        writer.writerow(_csv_list(value) if isinstance(value, list) else value for value in values)
+            print_csv_row(columns)
+        print_csv_row(row.get(name) for name in columns)
+
+
+def print_csv_row(values: Iterable[object]) -> None:
+    """Every CSV row goes through here. Text that looks like a formula gets an apostrophe."""
+    line = io.StringIO()
+    # With the default line end, a carriage return within a name is quoted too.
+    csv.writer(line).writerow(map(_csv_cell, values))
+    print(line.getvalue().removesuffix("\r\n"))
+
+
+def _csv_cell(value: object) -> object:
+    value = _plain(value)
+    if isinstance(value, list):
+        value = _csv_list(value)
+    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
 
 
 def _csv_list(values: list[object]) -> str:
