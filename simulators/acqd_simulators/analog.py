@@ -61,16 +61,19 @@ def inject(
     number: int,
     run_length_s: float,
     amounts: Mapping[str | None, float] | None = None,
+    gain: float = 1.0,
 ) -> list[AnalogSignal]:
     """Every channel's signal in run `number`. `amounts` multiplies the peaks that it names."""
     response, retention = run_drift(settings.drift, settings.seed, number)
+    response *= gain
+    detected = {name: _detected(n, settings.nonlinearity) for name, n in (amounts or {}).items()}
     signals = []
     for slot, channel in enumerate(settings.channels, start=1):
         peaks = tuple(
             TruePeak(
                 peak.name,
                 peak.retention_time_s * retention,
-                peak.height_uv * response * (amounts or {}).get(peak.name, 1.0),
+                peak.height_uv * response * detected.get(peak.name, 1.0),
                 peak.width_s,
                 peak.tailing,
             )
@@ -91,6 +94,11 @@ def run_drift(drift: Drift, seed: int, number: int) -> tuple[float, float]:
         (1 + drift.response * swing) * chance.lognormal(sigma=drift.response_scatter),
         (1 + drift.retention * swing) * chance.lognormal(sigma=drift.retention_scatter),
     )
+
+
+def _detected(amount: float, nonlinearity: float) -> float:
+    """A detector that tends to saturate, as an ECD does. It gives 1 for an amount of 1."""
+    return amount * (1 + nonlinearity) / (1 + nonlinearity * amount)
 
 
 def _bleed(bleed: Bleed, time_s: Array) -> Array:

@@ -50,7 +50,8 @@ class SimulatedGc:
         """The count of runs is kept, as an injection cannot be made twice."""
 
     async def run(self, request: RunRequest) -> AsyncGenerator[Event, None]:
-        signals = self.analog(self._injections + 1)
+        amounts = self._settings.amounts(request.type, request.port)
+        signals = inject(self._settings, self._injections + 1, self.gc.run_length_s, amounts)
         pacer = Pacer(self._settings.speed, -self.gc.monitoring_s - self.gc.stabilisation_s)
         yield Phase.STABILISING
         await pacer.until(-self.gc.monitoring_s)
@@ -76,7 +77,7 @@ class SimulatedGc:
         return inject(self._settings, number, self.gc.run_length_s)
 
     def whole_run(
-        self, number: int = 1, amounts: Mapping[str | None, float] | None = None
+        self, number: int = 1, amounts: Mapping[str | None, float] | None = None, gain: float = 1.0
     ) -> dict[str, SimulatedChannel]:
         """Run `number`, counted from 1, at once and by channel name. `run` streams the same."""
         length_s = self.gc.run_length_s
@@ -87,7 +88,7 @@ class SimulatedGc:
                 peaks=tuple(peak for peak in signal.peaks if peak.retention_time_s < length_s),
                 analog=signal,
             )
-            for signal in inject(self._settings, number, length_s, amounts)
+            for signal in inject(self._settings, number, length_s, amounts, gain)
         }
 
     def _trace(self, converter: Converter) -> Trace:

@@ -1,6 +1,8 @@
 """The simulator's table for a GC: what each detector sees, and how runs differ."""
 
-from pydantic import Field, StrictInt, field_validator
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, StrictInt, field_validator, model_validator
 
 from acqd.pacing import Speed
 from acqd.validation import Settings
@@ -48,6 +50,15 @@ class Drift(Settings):
     retention_scatter: float = Field(0.0, ge=0, lt=1)
 
 
+class Sample(Settings):
+    """What the runs of a type, or on a port, inject: in multiples of the peaks as they are set."""
+
+    type: Literal["air", "std", "cal", "zero", "blank", "tank"] | None = None
+    port: StrictInt | None = Field(None, ge=1)
+    amount: float = Field(1.0, ge=0)
+    amounts: dict[str, Annotated[float, Field(ge=0)]] = Field(default_factory=dict)  # by peak
+
+
 # Light hydrocarbons in town air, in the order of an alumina column. The butanes are a doublet.
 _AIR = (
     ("ethane", 30.0, 42_000.0, 2.0, 0.0),
@@ -89,6 +100,30 @@ class GcSimulatorSettings(Settings):
     runs: StrictInt | None = Field(None, ge=1)
     drift: Drift = Field(default_factory=lambda: Drift())
     channels: list[ChannelSettings] = Field(default_factory=_air_channel)
+    samples: list[Sample] = Field(default_factory=list)
+    nonlinearity: float = Field(0.0, ge=0)
+
+    @property
+    def peak_names(self) -> list[str | None]:
+        return [peak.name for channel in self.channels for peak in channel.peaks]
+
+    def amounts(self, run_type: str | None, port: int | None) -> dict[str | None, float]:
+        """What such a run injects: the first sample that fits it, or else the peaks as set."""
+        for sample in self.samples:
+            if sample.type in (None, run_type) and sample.port in (None, port):
+                given = sample.amounts
+                return {name: given.get(name or "", sample.amount) for name in self.peak_names}
+        return {}
+
+    @model_validator(mode="after")
+    def _known_peaks(self) -> Self:
+        for sample in self.samples:
+            for name in sample.amounts:
+                if name not in self.peak_names:
+                    raise ValueError(
+                        f"samples gives an amount of {name!r}, but no peak is so named"
+                    )
+        return self
 
     @field_validator("channels")
     @classmethod
