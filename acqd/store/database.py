@@ -2,7 +2,7 @@
 
 import sqlite3
 import stat
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import Self
@@ -18,6 +18,13 @@ from acqd.store.writer_lock import WriterLock
 
 WAIT_S = 10.0  # far longer than any transaction of ours, so a longer wait is worth reporting
 _SMALLEST_BYTES = 512  # one page of the smallest size that SQLite allows
+_AFTERWARDS = "afterwards"
+
+
+def afterwards(writing: Connection, job: Callable[["Database"], None]) -> None:
+    """Run `job` once, when this transaction is committed and other writers can go on."""
+    if job not in (jobs := writing.info[_AFTERWARDS]):
+        jobs.append(job)
 
 
 class Database:
@@ -44,9 +51,13 @@ class Database:
     @contextmanager
     def write(self) -> Iterator[Connection]:
         """A transaction: on disk when the block ends, undone if it raises. Do not nest two."""
+        jobs: list[Callable[[Database], None]] = []
         with self._lock.held(self._wait_s), self._named_errors(), self._writer.begin() as writing:
             self._has_written = True
+            writing.info[_AFTERWARDS] = jobs
             yield writing
+        for job in jobs:
+            job(self)
 
     @contextmanager
     def read(self) -> Iterator[Connection]:

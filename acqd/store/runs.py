@@ -105,6 +105,7 @@ def withdraw_peaks(connection: Connection, run_id: int) -> None:
     """For a run that another replaces. Its points stay."""
     channel_ids = select(schema.channels.c.id).filter_by(run_id=run_id)
     connection.execute(delete(schema.peaks).where(schema.peaks.c.channel_id.in_(channel_ids)))
+    connection.execute(delete(schema.results).filter_by(run_id=run_id))
 
 
 def get(connection: Connection, run_id: int) -> Run:

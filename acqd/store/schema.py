@@ -188,3 +188,109 @@ outbox = Table(
     Column("topic", Text, nullable=False),
     Column("payload", Text),  # null in the last event to have left, which keeps the sequence
 )
+
+records = Table(
+    "records",
+    metadata,
+    Column("kind", Text, primary_key=True),
+    Column("key", Text, primary_key=True),
+    Column("value", Text, nullable=False),
+)
+
+changes = Table(
+    "changes",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("time", UtcTime, nullable=False),
+    Column("user", Text, nullable=False),
+    Column("reason", Text),
+    Column("summary", Text, nullable=False),
+    Column("undoes", Integer, ForeignKey("changes.id")),
+    sqlite_autoincrement=True,
+)
+
+change_items = Table(
+    "change_items",
+    metadata,
+    Column("change_id", Integer, ForeignKey("changes.id"), primary_key=True),
+    Column("kind", Text, primary_key=True),
+    Column("key", Text, primary_key=True),
+    Column("before", Text),  # null where the record was added
+    Column("after", Text),  # null where it was removed
+)
+
+# What reprocessing last did to a channel. Without a row, its peaks are those found live, if any.
+integrations = Table(
+    "integrations",
+    metadata,
+    Column("channel_id", Integer, ForeignKey("channels.id"), primary_key=True),
+    Column("method_id", Integer, ForeignKey("methods.id")),
+    Column("run_type", Text),
+    Column("acquired", Boolean, nullable=False),  # and so not tuned, as a file is
+    Column("error", Text),
+)
+
+# Instruments whose results have yet to be compared with a change to the records.
+unchecked = Table(
+    "unchecked",
+    metadata,
+    Column("id", Integer, primary_key=True),
+    Column("instrument", Text, nullable=False),
+    sqlite_autoincrement=True,  # a later change always has a higher id
+)
+
+# Stored in the order of its key, so that a series lies on neighbouring pages.
+results = Table(
+    "results",
+    metadata,
+    Column("instrument", Text, primary_key=True),
+    Column("compound", Text, primary_key=True),
+    Column("time", UtcTime, primary_key=True),  # the run's start
+    Column("run_id", Integer, ForeignKey("runs.id"), primary_key=True, index=True),
+    # From the peak; the numbers are null if the compound was not found.
+    Column("channel", Text, nullable=False),
+    Column("method_id", Integer),  # the version that found the peak
+    Column("retention_time_s", Float),
+    Column("area", Float),
+    Column("height", Float),
+    Column("width_s", Float),
+    Column("skew", Float),
+    Column("q1_retention_time_ratio", Float),
+    Column("q1_area_ratio", Float),
+    Column("q1_height_ratio", Float),
+    Column("q1_width_ratio", Float),
+    Column("q2_retention_time_ratio", Float),
+    Column("q2_area_ratio", Float),
+    Column("q2_height_ratio", Float),
+    Column("q2_width_ratio", Float),
+    Column("caution", Text),  # why it is no good sample, in words: "flush", "clipped gap" ...
+    # From the records.
+    Column("type", Text),
+    Column("port", Integer),
+    Column("tank", Text),
+    Column("flag", Text),  # F or U, by a person
+    # From the calculation.
+    Column("outlier", Boolean),  # the filter's *
+    Column("norm_area", Float),
+    Column("norm_height", Float),
+    Column("norm_width", Float),
+    Column("norm_height_over_area", Float),
+    Column("q1_norm_area_ratio", Float),
+    Column("q1_norm_height_ratio", Float),
+    Column("q2_norm_area_ratio", Float),
+    Column("q2_norm_height_ratio", Float),
+    Column("concentration", Float),  # the reported one of the next two
+    Column("concentration_area", Float),
+    Column("concentration_height", Float),
+    Column("uncertainty", Float),
+    Column("reported", Text),  # "area" or "height"
+    Column("unit", Text),
+    Column("scale", Text),
+    Column("provisional", Boolean),  # the next standard has yet to run
+    Column("before_run_id", Integer),  # the standards on either side
+    Column("after_run_id", Integer),
+    Column("standard_tank", Text),
+    Column("standard_value", Float),  # that tank's, at the time of the run
+    Column("stale", Boolean, nullable=False, server_default="1"),
+    sqlite_with_rowid=False,
+)

@@ -1,10 +1,24 @@
-"""Runs, their points, spectra and peaks, methods, the outbox and the station's health."""
+"""Runs, their points, spectra, peaks and results, the records, the outbox and the health."""
+
+from typing import Any
 
 import sqlalchemy as sa
 from alembic import op
 
 revision = "0001"
 down_revision = None
+
+_RESULTS: list[tuple[type[sa.types.TypeEngine[Any]], str]] = [
+    (sa.Integer, "method_id port before_run_id after_run_id"),
+    (sa.Text, "caution type tank flag reported unit scale standard_tank"),
+    (sa.Boolean, "outlier provisional"),
+    (sa.Float, "retention_time_s area height width_s skew standard_value"),
+    (sa.Float, "concentration concentration_area concentration_height uncertainty"),
+    (sa.Float, "norm_area norm_height norm_width norm_height_over_area"),
+    (sa.Float, "q1_retention_time_ratio q1_area_ratio q1_height_ratio q1_width_ratio"),
+    (sa.Float, "q2_retention_time_ratio q2_area_ratio q2_height_ratio q2_width_ratio"),
+    (sa.Float, "q1_norm_area_ratio q1_norm_height_ratio q2_norm_area_ratio q2_norm_height_ratio"),
+]
 
 
 def _id() -> sa.Column[int]:
@@ -23,8 +37,10 @@ def _index(table: str, *columns: str) -> None:
 def upgrade() -> None:
     _create_runs()
     _create_points()
-    _create_results()
+    _create_peaks()
     _create_health()
+    _create_records()
+    _create_results()
 
 
 def _create_runs() -> None:
@@ -108,7 +124,7 @@ def _create_points() -> None:
     _index("gaps", "channel_id")
 
 
-def _create_results() -> None:
+def _create_peaks() -> None:
     op.create_table(
         "peaks",
         _id(),
@@ -183,3 +199,62 @@ def _create_health() -> None:
         sa.Column("norm", sa.Float),
     )
     _index("noise_log", "instrument", "channel", "day")
+
+
+def _create_records() -> None:
+    op.create_table(
+        "records",
+        sa.Column("kind", sa.Text, primary_key=True),
+        sa.Column("key", sa.Text, primary_key=True),
+        sa.Column("value", sa.Text, nullable=False),
+    )
+    op.create_table(
+        "changes",
+        _id(),
+        sa.Column("time", sa.Text, nullable=False),
+        sa.Column("user", sa.Text, nullable=False),
+        sa.Column("reason", sa.Text),
+        sa.Column("summary", sa.Text, nullable=False),
+        _reference("changes", "undoes", "changes", nullable=True),
+        sqlite_autoincrement=True,
+    )
+    op.create_table(
+        "change_items",
+        _reference("change_items", "change_id", "changes"),
+        sa.Column("kind", sa.Text, nullable=False),
+        sa.Column("key", sa.Text, nullable=False),
+        sa.Column("before", sa.Text),
+        sa.Column("after", sa.Text),
+        sa.PrimaryKeyConstraint("change_id", "kind", "key"),
+    )
+
+
+def _create_results() -> None:
+    op.create_table(
+        "integrations",
+        _reference("integrations", "channel_id", "channels"),
+        _reference("integrations", "method_id", "methods", nullable=True),
+        sa.Column("run_type", sa.Text),
+        sa.Column("acquired", sa.Boolean, nullable=False),
+        sa.Column("error", sa.Text),
+        sa.PrimaryKeyConstraint("channel_id"),
+    )
+    op.create_table(
+        "unchecked",
+        _id(),
+        sa.Column("instrument", sa.Text, nullable=False),
+        sqlite_autoincrement=True,
+    )
+    op.create_table(
+        "results",
+        sa.Column("instrument", sa.Text, nullable=False),
+        sa.Column("compound", sa.Text, nullable=False),
+        sa.Column("time", sa.Text, nullable=False),
+        _reference("results", "run_id", "runs"),
+        sa.Column("channel", sa.Text, nullable=False),
+        *(sa.Column(name, kind) for kind, names in _RESULTS for name in names.split()),
+        sa.Column("stale", sa.Boolean, nullable=False, server_default="1"),
+        sa.PrimaryKeyConstraint("instrument", "compound", "time", "run_id"),
+        sqlite_with_rowid=False,
+    )
+    _index("results", "run_id")
