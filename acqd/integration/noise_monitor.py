@@ -18,6 +18,7 @@ OUTLIER = 5  # times the RMS; beyond this is a spike or a peak, not noise
 FEWEST_CLUSTERS = 12  # fewer give no usable RMS
 ROUNDING = 1e-9  # of the signal's level; less than this is arithmetic, not signal
 FEWEST_STEPS = 3  # of the smallest size, to show that a signal is quantised
+MIN_MONITOR_POINTS = 16  # the shortest window of a Varian GC; fewer say little of the noise
 
 
 def point_noise(noise: float, interval_s: float) -> float:

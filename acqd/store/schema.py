@@ -282,7 +282,14 @@ results = Table(
     Column("concentration", Float),  # the reported one of the next two
     Column("concentration_area", Float),
     Column("concentration_height", Float),
-    Column("uncertainty", Float),
+    Column("uncertainty", Float),  # one standard deviation
+    Column("uncertainty_95", Float),  # half the width of the 95 % interval
+    Column("uncertainty_repeatability", Float),  # these three add in squares to `uncertainty`
+    Column("uncertainty_tank", Float),
+    Column("uncertainty_fit", Float),
+    Column("reason", Text),  # why there is no concentration
+    Column("blank", Float),  # the area or height that was subtracted
+    Column("fit", Text),  # the nonlinearity's model, coefficients and cal runs, in words
     Column("reported", Text),  # "area" or "height"
     Column("unit", Text),
     Column("scale", Text),

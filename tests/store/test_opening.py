@@ -35,7 +35,9 @@ def test_the_migrations_give_the_declared_schema(connection):
     assert compare_metadata(MigrationContext.configure(connection), schema.metadata) == []
     counted = "SELECT name FROM sqlite_master WHERE sql LIKE '%AUTOINCREMENT%'"
     assert set(connection.exec_driver_sql(counted).scalars()) == {
-        name for name, table in schema.metadata.tables.items() if table.dialect_kwargs
+        name
+        for name, table in schema.metadata.tables.items()
+        if table.dialect_kwargs.get("sqlite_autoincrement")
     }
 
 

@@ -10,9 +10,10 @@ down_revision = None
 
 _RESULTS: list[tuple[type[sa.types.TypeEngine[Any]], str]] = [
     (sa.Integer, "method_id port before_run_id after_run_id"),
-    (sa.Text, "caution type tank flag reported unit scale standard_tank"),
+    (sa.Text, "caution type tank flag reported unit scale standard_tank reason fit"),
     (sa.Boolean, "outlier provisional"),
-    (sa.Float, "retention_time_s area height width_s skew standard_value"),
+    (sa.Float, "retention_time_s area height width_s skew standard_value blank"),
+    (sa.Float, "uncertainty_95 uncertainty_repeatability uncertainty_tank uncertainty_fit"),
     (sa.Float, "concentration concentration_area concentration_height uncertainty"),
     (sa.Float, "norm_area norm_height norm_width norm_height_over_area"),
     (sa.Float, "q1_retention_time_ratio q1_area_ratio q1_height_ratio q1_width_ratio"),
