@@ -1,5 +1,6 @@
 """Drivers, links and valves, found by name among the installed entry points."""
 
+from collections.abc import Callable
 from importlib.metadata import entry_points
 from typing import cast
 
@@ -18,6 +19,10 @@ def link(name: str) -> LinkType:
 
 def valve(name: str) -> ValveType:
     return cast(ValveType, _load("valve", name))
+
+
+def demo(name: str) -> Callable[..., object]:
+    return cast(Callable[..., object], _load("demo", name))
 
 
 def _load(kind: str, name: str) -> object:

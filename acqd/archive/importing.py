@@ -1,6 +1,7 @@
 """Runs that were recorded elsewhere, into the database. `reprocess` derives their results."""
 
 import re
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
@@ -8,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from sqlalchemy import Connection, select
 
-from acqd.archive import run_names
+from acqd.archive import run_names, staleness
 from acqd.archive.run_names import Label
 from acqd.errors import InputError
 from acqd.formats.reading import read
@@ -27,6 +28,31 @@ _SAMPLE = run_names.compile_pattern(run_names.SAMPLE_PATTERN)
 class Imported:
     run: runs.Run
     added: bool  # False if the database had it already
+
+
+def import_files(
+    database: Database,
+    paths: Sequence[Path],
+    instrument: str | None = None,
+    pattern: re.Pattern[str] | None = None,
+    *,
+    refused: Callable[[InputError], None],
+    progress: Callable[[str, int, int], None],
+) -> list[Imported]:
+    """A bad file goes to `refused`, and does not cost the others."""
+    done = []
+    try:
+        for number, path in enumerate(paths, 1):
+            try:
+                done.append(import_file(database, path, instrument, pattern))
+            except InputError as error:
+                refused(error)
+            progress("Importing", number, len(paths))
+    finally:
+        # Even if nothing was added: an earlier import may have been killed before it got here.
+        with database.write() as connection:
+            staleness.mark(connection, instrument or DEFAULT_INSTRUMENT)
+    return done
 
 
 def import_file(

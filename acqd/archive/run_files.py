@@ -7,10 +7,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from acqd.archive import run_names
+from acqd.errors import InputError
+from acqd.formats.table import parse_table
 
-RUN_EXTENSIONS = (".csv", ".tsv", ".cdf", ".aia", ".nc", ".run", ".sms", ".xms", ".mzml")
+TABLE_EXTENSIONS = (".csv", ".tsv")
+RUN_EXTENSIONS = (*TABLE_EXTENSIONS, ".cdf", ".aia", ".nc", ".run", ".sms", ".xms", ".mzml")
 # Notes and logs end like this too, so such a file must be named like a run.
 VAGUE_EXTENSIONS = ("", ".txt", ".dat", ".asc")
+HEAD_BYTES = 8192  # enough for a header and some rows
 
 
 @dataclass
@@ -40,7 +44,8 @@ def _search(folder: Path, pattern: re.Pattern[str] | None, found: RunFiles) -> N
         folders[:] = sorted(name for name in folders if not name.startswith("."))
         found.others += [path for name in folders if (path := Path(parent, name)).is_symlink()]
         for name in sorted(name for name in names if not name.startswith(".")):
-            (found.runs if _is_run(name, pattern) else found.others).append(Path(parent, name))
+            path = Path(parent, name)
+            (found.runs if _is_run(path, pattern) else found.others).append(path)
     if before == (len(found.runs), len(found.problems)):
         found.problems.append(
             f"{folder}: no runs in this folder; a file that does not end in "
@@ -48,7 +53,28 @@ def _search(folder: Path, pattern: re.Pattern[str] | None, found: RunFiles) -> N
         )
 
 
-def _is_run(name: str, pattern: re.Pattern[str] | None) -> bool:
-    extension = run_names.extension(name)
-    named = run_names.is_run_name(name) or bool(pattern and pattern.search(name))
-    return extension in RUN_EXTENSIONS or (named and extension in VAGUE_EXTENSIONS)
+def _is_run(path: Path, pattern: re.Pattern[str] | None) -> bool:
+    extension = run_names.extension(path.name)
+    if run_names.is_run_name(path.name) or (pattern and pattern.search(path.name)):
+        return extension in RUN_EXTENSIONS + VAGUE_EXTENSIONS
+    return (
+        _begins_with_numbers(path) if extension in TABLE_EXTENSIONS else extension in RUN_EXTENSIONS
+    )
+
+
+def _begins_with_numbers(path: Path) -> bool:
+    """Tells a misnamed run, which must be reported, from a list of samples or of results."""
+    try:
+        if not path.is_file():
+            return False
+        with path.open("rb") as file:
+            head = file.read(HEAD_BYTES)
+    except OSError:
+        return True  # importing it will name the cause
+    text = head.replace(b"\0", b"").decode("ascii", "ignore")  # digits survive, even of UTF-16
+    lines = text.splitlines()
+    try:
+        parse_table("\n".join(lines[:-1] if len(head) == HEAD_BYTES else lines))
+    except InputError:
+        return False
+    return True

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import PurePath
 
+from acqd.calibration.ports import RUN_TYPES
 from acqd.errors import InputError
 from acqd.validation import either
 
-RUN_TYPES = ("air", "std", "cal", "zero", "blank", "tank")
 MAX_PORT_DIGITS = 6  # a longer number is a serial number or a date
 # "std 5" is left alone: after a space or a dash, a number is as likely a level or a count.
 SAMPLE_PATTERN = rf"^(?P<type>{'|'.join(RUN_TYPES)})(?:(?:[._]| port )(?P<port>\d+))?$"

@@ -20,6 +20,13 @@ from acqd.station.address import Address
 if TYPE_CHECKING:
     from acqd.station.feed import Message
 
+MAX_DAYS = 3660  # ten years; a larger number is a slip
+TO_TRY = (
+    "results --compound propane --type air",
+    "results --compound propane --plot propane.png",
+    "show 2",
+    "ports show",
+)
 NO_BROKER = (
     "The events below are shown directly. To have them over MQTT too, install Mosquitto:\n"
     "    sudo apt install mosquitto    (on macOS: brew install mosquitto)\n"
@@ -32,15 +39,72 @@ def demo(
         typer.Option(metavar="PATH", help="The database; by default in a new temporary folder."),
     ] = None,
     speed: SpeedOption = "20",
+    days: Annotated[
+        int | None,
+        typer.Option(
+            metavar="N", min=1, max=MAX_DAYS, help="Fill the database with N days of history."
+        ),
+    ] = None,
+    files: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="With --days: write the history as files to import."),
+    ] = None,
 ) -> None:
     """Watch a simulated GC and GC/MS analyse air. There is nothing to configure.
 
-    Example: acqd demo
+    With --days, get a station's past instead: air, standards, a tank change and a few bad runs.
+
+    Example: acqd demo --days 7
     """
+    pace = parse_speed(speed)
+    if files and (db or not days):
+        raise typer.BadParameter("it goes with --days, and without --db", param_hint="--files")
+    if days and files:
+        _write_files(days, files)
+    elif days:
+        _fill(days, db, pace)
+    else:
+        _live(db, pace)
+
+
+def _write_files(days: int, folder: Path) -> None:
+    from acqd.cli.progress import progress_bar
+    from acqd.station import demo_history
+
+    history = demo_history.simulate(days)
+    with progress_bar() as progress:
+        demo_history.write_files(history, folder, progress)
+    print(f"{len(history)} simulated runs and their records are in {folder}. Try next:")
+    print(f"    cd {shlex.quote(str(folder))}")
+    for command in demo_history.STEPS:
+        print(f"    {_acqd()} {command}")
+
+
+def _fill(days: int, db: Path | None, pace: float | None) -> None:
+    from acqd.cli.progress import progress_bar
+    from acqd.station import demo_history
+    from acqd.station.demo_station import GC, write_demo_station
+    from acqd.store.database import Database
+
+    history = demo_history.simulate(days)
+    folder = Path(tempfile.mkdtemp(prefix="acqd-demo-"))
+    path = db or folder / "acqd.db"
+    with Database(path) as database, progress_bar() as progress:
+        demo_history.fill(database, history, progress)
+    air = (history.air_port, history.simulator)
+    station = write_demo_station(folder, pace, database=db, air=air)
+    print(f"{len(history)} simulated runs of {GC}, up to now, with a tank change and 3 bad runs.")
+    print(f"The database is {path}. Try next:")
+    for command in TO_TRY:
+        print(f"    {_acqd()} {command} --db {shlex.quote(str(path))}")
+    print("And carry the series on with a live run:")
+    print(f"    {_acqd()} run --config {shlex.quote(str(station))}")
+
+
+def _live(db: Path | None, pace: float | None) -> None:
     from acqd.station.config import load_config
     from acqd.station.demo_station import write_demo_station
 
-    pace = parse_speed(speed)
     how_fast = f"{pace:g} times real time" if pace else "full speed"
     instruments = "A simulated GC (Varian 3800) and GC/MS (Varian 240)"
     typer.secho(f"{instruments} analyse air at {how_fast}.\n", bold=True)

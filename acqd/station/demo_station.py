@@ -1,6 +1,12 @@
 """The demo's station, written as ordinary files that a user can start from."""
 
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
+
+import tomli_w
+
+GC = "gc1"
 
 # The simulator's air sample.
 RETENTION_TIMES_S = {
@@ -29,8 +35,7 @@ IONS = {
 
 STATION = """\
 name = "demo"
-database = "acqd.db"
-
+{database}
 [instruments.gc1]
 driver = "varian-3800"
 link = "simulator"
@@ -65,16 +70,46 @@ window_s = 4
 """
 
 
-def write_demo_station(folder: Path, speed: float | None, with_trap: bool = False) -> Path:
-    """Returns the station file."""
-    compounds = (COMPOUND.format(*each) for each in RETENTION_TIMES_S.items())
-    (folder / "method.toml").write_text("\n".join(compounds))
+METHOD = "\n".join(COMPOUND.format(*each) for each in RETENTION_TIMES_S.items())
+
+SEQUENCE = """
+[instruments.gc1.sequence]
+runs = [{{ type = "air", port = {} }}]
+"""
+
+
+def write_demo_station(
+    folder: Path,
+    speed: float | None,
+    with_trap: bool = False,
+    *,
+    database: Path | None = None,
+    air: tuple[int, Mapping[str, Any]] | None = None,
+) -> Path:
+    """Returns the station file. `air` is the GC's port, and further keys for its simulator."""
+    (folder / "method.toml").write_text(METHOD)
     if with_trap:
         ions = (_with_ions(name, *each) for name, each in IONS.items())
         (folder / "ms-method.toml").write_text("\n".join(ions))
     station = folder / "station.toml"
-    station.write_text((STATION + (TRAP if with_trap else "")).format(speed=speed or '"max"'))
+    pace = speed or '"max"'
+    place = tomli_w.dumps({"database": str(database.absolute()) if database else "acqd.db"})
+    text = STATION.format(speed=pace, database=place)
+    if air:
+        port, keys = air
+        text += "".join(f"{key} = {_inline(value)}\n" for key, value in keys.items())
+        text += SEQUENCE.format(port)
+    station.write_text(text + (TRAP.format(speed=pace) if with_trap else ""), encoding="utf-8")
     return station
+
+
+def _inline(value: object) -> str:
+    """Numbers, and lists and tables of them, in TOML."""
+    if isinstance(value, list):
+        return "[\n" + "".join(f"    {_inline(each)},\n" for each in value) + "]"
+    if isinstance(value, dict):
+        return "{ " + ", ".join(f"{key} = {_inline(each)}" for key, each in value.items()) + " }"
+    return str(value)
 
 
 def _with_ions(name: str, time_s: int, target_mz: int, ratios: dict[int, float]) -> str:
