@@ -10,7 +10,7 @@ from acqd.archive import records_keys as keys
 from acqd.archive.records_keys import Kind
 from acqd.archive.records_loading import tally
 from acqd.archive.trail import Author, Outcome
-from acqd.calibration.range_flags import FLAGS, MINUTE, RangeFlag, RangeFlags
+from acqd.calibration.range_flags import FLAGS, RangeFlag, RangeFlags
 from acqd.errors import InputError
 from acqd.store import changes, outbox, records, runs, schema
 
@@ -101,7 +101,7 @@ def run_at(connection: Connection, time: datetime, instrument: str | None = None
     run, minute = schema.runs.c, time.replace(second=0, microsecond=0)
     query = select(run.id, run.instrument, run.started).where(
         run.started >= minute,
-        run.started < minute + MINUTE,
+        run.started <= minute.replace(second=59, microsecond=999_999),
         run.instrument == instrument if instrument else run.instrument != outbox.REPLAY,
     )
     found = connection.execute(query).all()

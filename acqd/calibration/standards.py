@@ -2,7 +2,7 @@
 
 import math
 from bisect import bisect_right
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
 from typing import NamedTuple, Self
@@ -35,6 +35,7 @@ class Standards:
     """Names of tanks and compounds match in any letter case."""
 
     rows: tuple[Assay, ...] = ()
+    header: tuple[str, ...] = field(default=(), compare=False)  # keeps the file's order of columns
 
     def at(self, tank: str | None, compound: str, time: datetime) -> TankValue | None:
         """Linear between dated rows, and level before the first and after the last."""
@@ -56,7 +57,8 @@ class Standards:
 
     @property
     def compounds(self) -> list[str]:
-        return sorted({row.compound for row in self.rows}, key=str.casefold)
+        names = dict.fromkeys(row.compound for row in self.rows)
+        return [name for name in dict.fromkeys((*self.header, *names)) if name in names]
 
     @cached_property
     def _series(self) -> dict[tuple[str, str], list[Assay]]:
@@ -81,8 +83,10 @@ class Standards:
                     continue
                 for assay in _read_row(header, fields):
                     _add(series.setdefault((assay.tank.casefold(), assay.compound), {}), assay)
-        assays = (assay for dated in series.values() for assay in dated.values())
-        return cls(tuple(sorted(assays, key=_order)))
+        assays = [assay for dated in series.values() for assay in dated.values()]
+        tanks = list(dict.fromkeys(tank for tank, _ in series))
+        assays.sort(key=lambda a: (tanks.index(a.tank.casefold()), _seconds(a), a.compound))
+        return cls(tuple(assays), tuple(header))
 
     def to_text(self) -> str:
         rows: dict[tuple[str, datetime | None], dict[str, str]] = {}
@@ -103,10 +107,6 @@ def _seconds(assay: Assay) -> float:
     return assay.time.timestamp() if assay.time else -math.inf
 
 
-def _order(assay: Assay) -> tuple[str, float, str]:
-    return assay.tank.casefold(), _seconds(assay), assay.compound.casefold()
-
-
 def _is_the_header(text: str, number: int) -> bool:
     """Whether this comment is the header: the last to begin with "tank", and no other follows."""
     candidate = None
@@ -119,7 +119,7 @@ def _is_the_header(text: str, number: int) -> bool:
 
 
 def _read_header(fields: list[str]) -> list[str]:
-    names = [field.casefold() for field in fields]
+    names = [name.casefold() for name in fields]
     if names[0] != _TANK:
         raise InputError("the header is missing; begin with a line such as: tank co2 ch4")
     if twice := [name for name in names if names.count(name) > 1]:

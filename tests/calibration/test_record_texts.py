@@ -58,6 +58,11 @@ def test_a_tank_drifts_between_its_dates_and_not_beyond():
     assert tanks.at("tank B", "co2", utc(2012, 1, 1)) is None
 
 
+def test_standards_print_in_the_order_of_their_file():
+    text = "tank n2o ch4\nB - 1871.4\nA 330 1858.17\n"
+    assert Standards.from_text(text).to_text().split() == text.split()
+
+
 def test_the_header_of_the_standards_may_be_a_comment():
     plain = Standards.from_text("# tank values of 2012\ntank ch4\nA 1\n")
     assert plain.rows

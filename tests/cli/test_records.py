@@ -108,6 +108,7 @@ def test_a_point_overrules_a_range_and_each_is_undone_alone(acqd):
         (["--from", "240924"], "give either"),
         (["--at", "today"], "not a time"),
         (["--at", "240924.0847"], "no run began"),
+        (["--at", "9999-12-31T23:59"], "no run began"),
         (["--run", "r0", "--run", "r9"], "no run r9"),
     ],
 )
