@@ -22,6 +22,7 @@ class Injection:
     internal_response: float = 1.0
     internal_amount: float = 1.0
     passed_over: str | None = None  # why it is neither fitted nor given a concentration
+    is_labelled: bool = True  # without a type it may be a level, or anything else
 
     @property
     def x(self) -> float:
