@@ -24,7 +24,8 @@ def straight(norm: Floats, standard: Floats) -> Reading:
 
 
 def curved(norm: Floats, standard: Floats, curves: Curves, index: Indices) -> Reading:
-    a, b = curves.coefficients.T[:, index]
+    a: Floats = curves.coefficients[index, 0]
+    b: Floats = curves.coefficients[index, 1]
     edge = EXTRAPOLATION * np.maximum(curves.highest[index], standard)
 
     def response(c: Floats) -> Floats:

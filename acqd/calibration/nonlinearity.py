@@ -103,7 +103,7 @@ def _solve(cal: CalRuns, members: Indices, wanted: Indices, standard_tank: Indic
     noise = each(cal.norm_variance / cal.norm**2)
     tank_sd, standard_sd = each(cal.value_sd / cal.value), each(cal.standard_sd / cal.standard)
     residual = y - coefficients[0] * first - coefficients[1] * second
-    present = _total((members >= 0) * 1.0)
+    present = _total((members >= 0).astype(np.float64))
     expected = _total(noise + tank_sd**2 + standard_sd**2) * (present - 1 - cubic) / present
     # What the model misses repeats in every run of a tank, so it does not average out.
     excess = np.nan_to_num((_total(residual**2) - MISFIT * expected) / present).clip(0)

@@ -10,7 +10,7 @@ SCATTER_RUNS = 24
 FEWEST_SCATTER_RUNS = 6  # fewer say too little about what is ordinary
 FEWEST_TANK_RUNS = 3  # with fewer, it is open which run is the odd one
 LOOK_AHEAD = 2  # so two bad standards in a row are filtered, and three are a step
-SPAN_S = 3 * 86400.0  # older runs say little about today's response
+SPAN_S = 3.5 * 86400.0  # holds three daily cal runs; older ones say little about today
 MAD_TO_SIGMA = 1.4826
 
 

@@ -68,4 +68,4 @@ def _student_table() -> tuple[Floats, Floats]:
     from scipy.special import stdtrit  # slow to import, and too slow to call for every run
 
     inverse = np.linspace(1e-9, 1, 201)
-    return inverse, stdtrit(1 / inverse, 0.975)
+    return inverse, np.asarray(stdtrit(1 / inverse, 0.975), np.float64)

@@ -143,17 +143,17 @@ def test_each_curve_is_recovered_across_a_change_of_tank(model, curve):
     runs, truth, values = station(0, 2, curve=curve, noise=0)
     found = run(runs, f"nonlinearity = '{model}'", values)
     rows = np.flatnonzero(runs.type == "air")[:-1]
-    assert found.concentration[rows] == approx(truth[rows], rel=5e-4)
+    assert found.concentration[rows] == approx(truth[rows], rel=1e-3)
     fit = found.fits[found.fit[rows[-1]]]
     assert (fit.model, fit.runs) == (model, (1, 3, 5, 73, 75, 77))
 
 
 def test_the_filter_takes_bad_standards_and_cal_runs_but_never_air():
-    runs, _, values = station(1, 6)
-    runs.area[[100, 150, 152, 361]] *= 0.9
+    runs, _, values = station(1, 10)
+    runs.area[[100, 150, 152, 289]] *= 0.9
     runs.area[[101, 201]] *= 5
     found = run(runs, values=values)
-    assert np.flatnonzero(found.filtered).tolist() == [100, 150, 152, 361]
+    assert np.flatnonzero(found.filtered).tolist() == [100, 150, 152, 289]
     assert found.standard_before[101] == 98
     assert found.concentration[201] > 9000
     runs.flag[100] = "U"

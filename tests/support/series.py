@@ -18,7 +18,7 @@ def series(types, area, *, tank=None, time_s=None, **others):
         "height": area / 4,
         "width_s": np.full(len(area), 4.0),
         "flag": blank,
-        "defect": blank,
+        "defect": blank.copy(),
     }
     return Measurements(
         "ch4",
