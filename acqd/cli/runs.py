@@ -4,14 +4,15 @@ from typing import Annotated
 
 import typer
 
-from acqd.cli.options import DEFAULT_DB, DbOption, FormatOption
+from acqd.cli.options import ConfigOption, FormatOption, StationDbOption, database_of
 from acqd.cli.output import Format, complain, print_rows
 
 TABLE_COLUMNS = ("id", "instrument", "name", "state", "started", "type", "port", "points", "sample")
 
 
 def runs(
-    db: DbOption = DEFAULT_DB,
+    config: ConfigOption = None,
+    db: StationDbOption = None,
     instrument: Annotated[
         str | None, typer.Option("--instrument", metavar="NAME", help="Only this instrument's.")
     ] = None,
@@ -26,11 +27,13 @@ def runs(
     """
     from dataclasses import fields
 
+    from acqd.archive.query_runs import typed
     from acqd.store import runs as stored_runs
     from acqd.store.database import Database
 
+    db = database_of(config, db)
     with Database(db, create=False) as database, database.read() as connection:
-        found = stored_runs.listing(connection, instrument=instrument, last=last)
+        found = typed(connection, stored_runs.listing(connection, instrument=instrument, last=last))
     every_column = [field.name for field in fields(stored_runs.Run)]
     if form is Format.TABLE:
         rows = [{**vars(run), "flush": "yes" if run.flush else None} for run in found]

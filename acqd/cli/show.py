@@ -1,11 +1,12 @@
-"""`acqd show`: one stored run with its peaks."""
+"""`acqd show`: one stored run with its peaks, and where its concentrations come from."""
 
 from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import typer
 
-from acqd.cli.options import DEFAULT_DB, DbOption, FormatOption
-from acqd.cli.output import Format, Row, cell, print_json, print_peaks, print_rows
+from acqd.cli.options import ConfigOption, FormatOption, StationDbOption, database_of
+from acqd.cli.output import Format, Row, cell, complain, print_json, print_peaks, print_rows
+from acqd.cli.show_results import print_result
 
 if TYPE_CHECKING:
     from acqd.integration.results import Peak
@@ -22,19 +23,24 @@ class _Result(NamedTuple):
 
 def show(
     run: Annotated[str, typer.Argument(metavar="RUN", help="Its id or name, from `acqd runs`.")],
-    db: DbOption = DEFAULT_DB,
+    config: ConfigOption = None,
+    db: StationDbOption = None,
     form: FormatOption = Format.TABLE,
 ) -> None:
-    """Show one stored run with its peaks.
+    """Show one stored run with its peaks, and trace its concentrations back.
 
     Example: acqd show 12 --db station.db
     """
+    from acqd.archive import provenance, query, query_notes, query_runs
     from acqd.integration.results import Peak
     from acqd.store import alarms, channels, peaks, points, runs
     from acqd.store.database import Database
 
+    db = database_of(config, db)
     with Database(db, create=False) as database, database.read() as connection:
-        found = runs.find(connection, run)
+        [found] = query_runs.typed(connection, [runs.find(connection, run)])
+        traced = provenance.trace(connection, found)
+        awaits = query_notes.awaiting(connection, query.Selection(run=found.id))
         faults = alarms.faults_of(connection, found.id)
         results = [
             _Result(each, points.load_gaps(connection, each.id), peaks.load(connection, each.id))
@@ -47,7 +53,8 @@ def show(
     ]
     if form is Format.JSON:
         channel_rows = [_channel_row(result) for result in results]
-        print_json({**vars(found), "faults": faults, "channels": channel_rows, "peaks": peak_rows})
+        parts = {"faults": faults, "channels": channel_rows, "peaks": peak_rows, "results": traced}
+        print_json(vars(found) | parts)
     elif form is Format.CSV:
         rows = ({"run": found.id, **row} for row in peak_rows)
         print_rows(rows, form, ["run", "channel", *Peak._fields])
@@ -55,6 +62,10 @@ def show(
         _print_run(found, faults)
         for result in results:
             _print_channel(result)
+        for each in traced:
+            print_result(each)
+    if awaits:
+        complain(f"{db}: run {found.id} awaits `acqd reprocess`")
 
 
 def _channel_row(result: _Result) -> Row:
