@@ -68,6 +68,13 @@ def finished(
             yield Finished(found, tuple(_basis(found, *row[13:]) for row in rows))
 
 
+def start_before(connection: Connection, instrument: str, time: datetime) -> datetime | None:
+    """When the instrument's last run before this time started."""
+    run = schema.runs.c
+    query = select(run.started).where(run.instrument + "" == instrument, run.started < time)
+    return connection.scalar(query.order_by(run.started.desc()).limit(1))
+
+
 def keep(connection: Connection, basis: Basis) -> None:
     connection.execute(_KEEP, basis._asdict())
 

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
-from sqlalchemy import Connection
+from sqlalchemy import Connection, Float
 
 from acqd.store import schema
 
@@ -14,6 +14,8 @@ NAMES = tuple(schema.results.c.keys())
 KEY = NAMES[: NAMES.index("channel")]
 MEASURED = NAMES[: NAMES.index("type")]  # the key, and what the peak gives
 DERIVED = NAMES[NAMES.index("type") : NAMES.index("stale")]
+NUMBERS = frozenset(each.name for each in schema.results.c if isinstance(each.type, Float))
+UNDERIVED = (*[None] * len(DERIVED), True)  # the rest of a row that is only measured
 FIRST, LAST = "", "~"  # before and after the text of any time
 
 _SERIES = "instrument = ? AND compound = ?"
@@ -22,6 +24,8 @@ _MEASURE = (
     f"INSERT INTO results ({', '.join(MEASURED)}) VALUES ({', '.join('?' * len(MEASURED))}) "
     f"ON CONFLICT ({', '.join(KEY)}) DO UPDATE SET "
     + ", ".join(f"{name} = excluded.{name}" for name in MEASURED[len(KEY) :])
+    + ", stale = stale OR (area, height, caution) IS NOT "
+    "(excluded.area, excluded.height, excluded.caution)"
 )
 
 
@@ -43,6 +47,30 @@ def series(
         "ORDER BY time, run_id"
     )
     return _fetch(connection, query, (instrument, compound, since, until))
+
+
+def references(
+    connection: Connection, instrument: str, compound: str, since: str, before: str
+) -> list[Row]:
+    """Like `series`, as the background of later rows: no air, and nothing that is derived."""
+    query = (
+        f"SELECT {', '.join(MEASURED)} FROM results WHERE {_SERIES} AND time >= ? AND time < ? "
+        "AND (type IS NOT 'air' OR stale) ORDER BY time, run_id"
+    )
+    return [
+        row + UNDERIVED for row in _fetch(connection, query, (instrument, compound, since, before))
+    ]
+
+
+def has_cal_runs(
+    connection: Connection, instrument: str, compound: str, since: str, until: str
+) -> bool:
+    """A stale row counts too, as its type may have changed."""
+    query = (
+        f"SELECT 1 FROM results WHERE {_SERIES} AND time BETWEEN ? AND ? "
+        "AND (type = 'cal' OR stale) LIMIT 1"
+    )
+    return bool(_fetch(connection, query, (instrument, compound, since, until)))
 
 
 def as_columns(rows: Sequence[Row]) -> Columns:
