@@ -87,6 +87,8 @@ class Started:
     sample: str | None = None
     segments_s: tuple[float, ...] = ()  # when the instrument will change its way of measuring
     identity: str | None = None  # of a run that was recorded elsewhere: `Recording.identity`
+    type: str | None = None  # only from a source that is `SelfLabelling`
+    port: int | None = None
 
 
 Event: TypeAlias = Phase | Started | Points | Spectra | Gap
@@ -141,6 +143,15 @@ class Timed(Protocol):
     @property
     def self_starting(self) -> bool | None:
         """Whether runs begin without the station's permission; None if it can play either part."""
+
+
+@runtime_checkable
+class SelfLabelling(Protocol):
+    """A source whose runs were injected by others. It gives their type and port in `Started`."""
+
+    @property
+    def labelled_by(self) -> str:
+        """Where they come from, for the message that refuses a sequence: "each file's name"."""
 
 
 Position: TypeAlias = int | str  # a stream selector's port, from 1, or "A" or "B"

@@ -4,7 +4,13 @@ from collections.abc import Mapping
 from typing import Any
 
 # What an event looks like on a terminal.
-COLOURS = {"peak": "green", "trigger": "bright_black", "alarm": "red", "run": "cyan"}
+COLOURS = {
+    "peak": "green",
+    "trigger": "bright_black",
+    "alarm": "red",
+    "run": "cyan",
+    "result": "blue",
+}
 
 
 class EventPrinter:
@@ -16,7 +22,11 @@ class EventPrinter:
         if kind == "status":
             self._show_changes(source, payload)
         elif kind != "signal":
-            _print(source, kind, _describe(kind, payload))
+            if kind != "result":
+                _print(source, kind, _describe(kind, payload))
+            for row in payload.get("concentrations", ()):
+                if row["concentration"] is not None or kind == "result":
+                    _print(source, "result", f"run {payload['run']}  {concentration_text(row)}")
 
     def _show_changes(self, station: str, status: Mapping[str, Any]) -> None:
         states = {station: status["state"]}
@@ -27,6 +37,16 @@ class EventPrinter:
             if self._states.get(source) != state:
                 _print(source, "status", state)
         self._states |= states
+
+
+def concentration_text(row: Mapping[str, Any]) -> str:
+    """Such as "ch4   1893.21 +- 1.4 ppb  provisional"."""
+    value = "no value" if row["concentration"] is None else f"{row['concentration']:.6g}"
+    if row["concentration"] is not None:
+        spread = None if row["uncertainty"] is None else f"+- {row['uncertainty']:.2g}"
+        value = " ".join(filter(None, (value, spread, row["unit"])))
+    notes = (row["state"], row["flag"], row["caution"] or row["reason"])
+    return f"{row['compound']:<18} {value}  {' '.join(filter(None, notes))}"
 
 
 def _print(source: str, kind: str, text: str) -> None:

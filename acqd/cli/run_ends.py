@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
+from acqd.cli.live import concentration_text
 from acqd.cli.output import Format, print_peaks, print_rows
 from acqd.errors import AcqdError
 
@@ -13,12 +14,15 @@ if TYPE_CHECKING:
 class RunEnds:
     def __init__(self) -> None:
         self._channels: list[Mapping[str, Any]] = []
+        self._concentrations: dict[tuple[int, str], Mapping[str, Any]] = {}  # the latest of each
 
     def hear(self, message: "Message") -> None:
         """The listener for the station's feed."""
         if message.kind == "run" and (run := message.payload)["state"] != "running":
             facts = {"run": run["run"], "state": run["state"]}
             self._channels += [facts | channel for channel in run["channels"]]
+        for row in message.payload.get("concentrations", ()):
+            self._concentrations[message.payload["run"], row["compound"]] = row
 
     def print(self, form: Format) -> None:
         from acqd.integration.results import Peak
@@ -33,6 +37,9 @@ class RunEnds:
                 unit = f" ({each['unit']})" if each["unit"] else ""
                 print(f"Run {each['run']}, {each['state']}, channel {each['channel']}{unit}")
                 print_peaks([Peak.from_dict(peak) for peak in each["peaks"]])
+            for (run, _), row in self._concentrations.items():
+                if row["concentration"] is not None:
+                    print(f"Run {run}: {concentration_text(row)}")
 
     def check(self) -> None:
         """Raise if a detector failed."""

@@ -27,6 +27,7 @@ def watch(
 ) -> None:
     """Show the live events of every station on a broker, until Ctrl-C.
 
+    A run's concentrations follow its end, and come again once they are final.
     JSON gives each event with its topic; CSV gives the peaks alone.
 
     Example: acqd watch --mqtt 127.0.0.1:1883

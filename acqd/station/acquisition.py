@@ -244,7 +244,10 @@ class Acquisition:
         if self._scope is not None and not self._scope.expired():
             self._scope.reschedule(None)  # the run came just ahead of an interruption
         self._disowner = disowner = Disowner(self.versions, self.announcer, runs)
-        self._label = label = self._sequencer.begin(disowner.disown)
+        label = self._sequencer.begin(disowner.disown)
+        if started.type is not None or started.port is not None:
+            label = label._replace(type=started.type, port=started.port)
+        self._label = label
         self._elapsed_s = 0.0
         self.versions.current = replace(
             self.versions.current, run_type=label.type, port=label.port, flush=label.flush

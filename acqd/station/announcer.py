@@ -32,6 +32,7 @@ class Alarm(StrEnum):
     NO_START = "no_start"
     LINK = "link"
     VALVE = "valve"
+    CALCULATION = "calculation"
     # Of the station as a whole.
     DATABASE = "database"
     DISK = "disk"

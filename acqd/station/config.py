@@ -10,7 +10,7 @@ from typing import Annotated, Any
 from pydantic import AfterValidator, ConfigDict, Field
 
 from acqd.errors import InputError
-from acqd.instrument import Source, Table, Timed, Valve
+from acqd.instrument import SelfLabelling, Source, Table, Timed, Valve
 from acqd.integration.method import Method
 from acqd.plugins import driver, valve
 from acqd.station.address import Address
@@ -133,6 +133,11 @@ def _instrument(name: str, table: Table) -> Instrument:
     except InputError as error:
         raise InputError(f"{place}.driver is {own.driver!r}; {error}") from error
     source = make_source(Table(own.model_extra or {}, table.file, table.key))
+    if isinstance(source, SelfLabelling) and (key := _first_of(table, "sequence", "valves")):
+        raise InputError(
+            f"{place}.{key}: acqd does not start the runs of this link, and takes their type and "
+            f"port from {source.labelled_by}; remove the table"
+        )
     try:
         method = None if own.method is None else _station_method(table.file.parent / own.method)
     except InputError as error:
@@ -161,6 +166,10 @@ def _instrument(name: str, table: Table) -> Instrument:
         self_starting=self_starting,
         hardware={k: v for k, v in table.values.items() if k not in ("method", "sequence")},
     )
+
+
+def _first_of(table: Table, *keys: str) -> str | None:
+    return next((key for key in keys if key in table.values), None)
 
 
 def _valve(table: Table) -> Valve:

@@ -102,7 +102,8 @@ class Station:
             cut = recovery.claim(config, database, stack)
             announcer = self._assemble(database, stack)
             services = self._services(database, announcer, stack)
-            recover = partial(recovery.recover, cut, database, announcer, not self._is_replay)
+            own = {each.instrument.name: each.announcer for each in self.acquisitions}
+            recover = partial(recovery.recover, cut, database, announcer, own, not self._is_replay)
             log.info("station %s stores in %s", config.name, database.path)
             self._notifier.ready()
             with suppress(TimeoutError):
@@ -131,7 +132,7 @@ class Station:
             if not self._is_replay:
                 for voice in (announcer, *(each.announcer for each in self.acquisitions)):
                     standing.restore(connection, voice)
-        for settled_by_a_start in (Alarm.RELOAD, Alarm.DATABASE, Alarm.STORAGE):
+        for settled_by_a_start in (Alarm.RELOAD, Alarm.DATABASE, Alarm.STORAGE, Alarm.CALCULATION):
             announcer.clear(settled_by_a_start)
         return announcer
 

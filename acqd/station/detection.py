@@ -7,13 +7,11 @@ from acqd.errors import AcqdError
 from acqd.instrument import Channel
 from acqd.integration.detector import Detector
 from acqd.integration.method import Method
-from acqd.integration.noise_monitor import monitor_noise
+from acqd.integration.noise_monitor import MIN_MONITOR_POINTS, monitor_noise
 from acqd.integration.results import Integration, Peak, Trigger
 from acqd.spectra.ions import ScanDetector
 
 log = logging.getLogger(__name__)
-
-MIN_MONITOR_POINTS = 16  # the shortest window of a Varian GC; fewer say little of the noise
 
 
 class Detection:

@@ -15,6 +15,7 @@ class Kind(StrEnum):
     TRIGGER = "trigger"
     PEAK = "peak"
     RUN = "run"
+    RESULT = "result"
     ALARM = "alarm"
     SIGNAL = "signal"
     STATUS = "status"

@@ -3,15 +3,18 @@
 import asyncio
 import logging
 from collections.abc import Mapping
+from functools import partial
 
 from acqd.dsp.ring_buffer import Block, Reader
 from acqd.instrument import Gap, Points, Spectra, Started
 from acqd.integration.results import Peak
 from acqd.station.announcer import Alarm, Announcer
+from acqd.station.detection import Detection
 from acqd.station.feed import Kind
 from acqd.station.lanes import Lane
 from acqd.station.method_versions import MethodVersions
 from acqd.station.run_detector import RunDetector
+from acqd.station.run_plan import Plan
 from acqd.station.run_record import RunRecord
 from acqd.station.signal_view import thin
 from acqd.station.waiting import until_tick_s, wait_at_most
@@ -44,7 +47,16 @@ class LiveRun:
         self.opened = asyncio.Event()
         self.done = asyncio.Event()
         self._lanes = {channel.name: Lane(channel) for channel in instrument.source.channels}
-        self._detector = RunDetector(instrument, started, monitors, announcer, lambda: record.id)
+        self._make_detector = partial(
+            RunDetector,
+            started=started,
+            monitors=monitors,
+            announcer=announcer,
+            run_id=lambda: record.id,
+        )
+        self._channels = tuple(instrument.source.channels)  # a folder's change with each file
+        self._plan = Plan(instrument.run_type)
+        self._detections: Mapping[str, Detection] = {}
         self._announcer = announcer
         self._writer = announcer.writer
         self._tasks: list[asyncio.Task[None]] = []
@@ -145,10 +157,11 @@ class LiveRun:
             else:
                 due = self._urgent({channel for channel, _ in peaks})
             await self.record.add(self._read(due), gaps, peaks)
-        detections = self._detector.detections
-        await self.record.close(self._complete, detections)
-        if self._complete and self.record.id is not None:
-            await self._versions.learn(self.record.id, self._instrument, detections)
+        detections, plan = self._detections, self._plan
+        await self.record.close(self._complete, detections, plan)
+        if self._complete and self.record.id is not None and plan.method is None:
+            ran = plan.applied_to(self._instrument)
+            await self._versions.learn(self.record.id, ran, detections)
 
     def _urgent(self, with_peaks: set[str]) -> dict[str, Reader]:
         """The channels that cannot wait for the tick. A peak is never stored without its points."""
@@ -168,6 +181,9 @@ class LiveRun:
                 )
 
     async def _detect(self) -> None:
+        self._plan = await self._versions.planner.plan(self._instrument, self.record.started)
+        detector = self._make_detector(self._plan.applied_to(self._instrument), self._channels)
+        self._detections = detector.detections
         if self._can_wait:
             await self.opened.wait()  # so that every trigger can name its run
         last = False
@@ -177,7 +193,7 @@ class LiveRun:
                 await asyncio.sleep(until_tick_s(DETECT_INTERVAL_S))
             self._detect_now.clear()
             last = self._ended
-            if peaks := await self._detector.advance(self._read(self._undetected), last):
+            if peaks := await detector.advance(self._read(self._undetected), last):
                 self._peaks += peaks
                 self._record_now.set()
         self._detected = True

@@ -11,6 +11,7 @@ from acqd.integration.method import Method
 from acqd.integration.retention_updates import after_run
 from acqd.station.config import Instrument
 from acqd.station.detection import Detection
+from acqd.station.run_plan import Planner
 from acqd.station.writer import Transaction, Writer
 from acqd.store import method_updates
 
@@ -22,6 +23,7 @@ class MethodVersions:
 
     def __init__(self, instrument: Instrument, writer: Writer) -> None:
         self.current = instrument
+        self.planner = Planner(writer.database)
         self._writer = writer
         # A replay brings a method for each channel, and repeats the past without changing it.
         method = None if instrument.channel_methods else instrument.method

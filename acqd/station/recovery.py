@@ -9,15 +9,18 @@ from datetime import timedelta
 from functools import partial
 from typing import NamedTuple
 
+from sqlalchemy import Connection
+
 from acqd.dsp.ring_buffer import Block
+from acqd.errors import AcqdError
 from acqd.integration.method import Method
 from acqd.integration.results import Peak
-from acqd.station import replaying
+from acqd.station import concentrations, replaying, run_plan
 from acqd.station.announcer import Alarm, Announcer
 from acqd.station.config import StationConfig
 from acqd.station.detection import Detection
 from acqd.station.feed import Kind
-from acqd.station.run_ending import store_end
+from acqd.station.run_ending import Ended, store_end
 from acqd.station.writer import Transaction
 from acqd.store import channels, peaks, recordings, runs, station_lock
 from acqd.store.database import Database
@@ -59,14 +62,25 @@ def is_a_replay(config: StationConfig) -> bool:
     return config.file is None and [each.name for each in config.instruments] == [replaying.NAME]
 
 
-async def recover(cut: Sequence[Cut], database: Database, announcer: Announcer, show: bool) -> None:
-    """End each run. Without `show` its events reach the outbox only, and not the feed."""
+async def recover(
+    cut: Sequence[Cut],
+    database: Database,
+    announcer: Announcer,
+    own: Mapping[str, Announcer],
+    show: bool,
+) -> None:
+    """End each run. Without `show` its events reach the outbox only, and not the feed.
+
+    `own` has the announcers of the station's instruments, which can later clear an alarm.
+    """
     for each in cut:
         run = each.run
         try:
             found = await _integrate(database, run.id)
             voice = announcer.on_behalf_of(run.instrument)
-            if await announcer.writer.submit(partial(_end, each, found, voice, show)):
+            if ended := await announcer.writer.submit(partial(_end, each, found, voice, show)):
+                if ended.failure:
+                    concentrations.report(own.get(run.instrument, announcer), run.id, ended.failure)
                 log.warning(
                     "%s: run %d (%s) was cut short; it is stored as interrupted with %d points",
                     *(run.instrument, run.id, run.name, run.points),
@@ -81,24 +95,26 @@ class _Found(NamedTuple):
     channels: Mapping[str, channels.StoredChannel]
     detections: Mapping[str, Detection]
     length_s: float
+    plan: run_plan.Plan
 
 
 async def _integrate(database: Database, run_id: int) -> _Found:
     """A thread cannot be cancelled, so each takes one channel, and a stop waits for no more."""
 
-    def load() -> recordings.StoredRun:
+    def load() -> tuple[recordings.StoredRun, run_plan.Plan]:
         with database.read() as connection:
-            return recordings.load(connection, run_id)
+            stored = recordings.load(connection, run_id)
+            return stored, _plan(connection, stored.run)
 
-    stored = await asyncio.to_thread(load)
+    stored, plan = await asyncio.to_thread(load)
     detections = {}
     for trace in stored.recording.traces:
         facts, monitor = stored.channels[trace.channel], stored.monitors[trace.channel]
         detections[facts.name] = detection = Detection(
             replaying.as_channel(facts),
-            _method(facts, stored.method_toml),
+            _method(facts, stored.method_toml, plan),
             Block(monitor.time_s, monitor.signal, 0),
-            stored.run.type,
+            plan.run_type,
             facts.segments_s,
         )
         whole = Block(
@@ -106,10 +122,23 @@ async def _integrate(database: Database, run_id: int) -> _Found:
         )
         await asyncio.to_thread(detection.advance, whole, last=True)
     ends_s = [float(trace.time_s[-1]) for trace in stored.recording.traces if len(trace.time_s)]
-    return _Found(stored.channels, detections, max(ends_s, default=0.0))
+    return _Found(stored.channels, detections, max(ends_s, default=0.0), plan)
 
 
-def _method(channel: channels.StoredChannel, run_toml: str | None) -> Method | None:
+def _plan(connection: Connection, run: runs.Run) -> run_plan.Plan:
+    try:
+        facts = run_plan.Facts(run.id, run.started, run.type, run.port)
+        return run_plan.read(connection, run.instrument, facts)
+    except AcqdError as error:  # the calculation meets it too, and raises the alarm
+        log.warning("run %d: the records cannot be read: %s", run.id, error)
+        return run_plan.Plan(run.type)
+
+
+def _method(
+    channel: channels.StoredChannel, run_toml: str | None, plan: run_plan.Plan
+) -> Method | None:
+    if plan.method is not None:
+        return plan.method.for_channel(channel.name)
     if channel.method_toml is not None:
         return Method.from_toml(channel.method_toml)
     return None if run_toml is None else Method.from_toml(run_toml).for_channel(channel.name)
@@ -119,10 +148,12 @@ def _is_same(one: Peak, other: Peak) -> bool:
     return one.ion == other.ion and math.isclose(one.retention_time_s, other.retention_time_s)
 
 
-def _end(cut: Cut, found: _Found, voice: Announcer, show: bool, writing: Transaction) -> bool:
+def _end(
+    cut: Cut, found: _Found, voice: Announcer, show: bool, writing: Transaction
+) -> Ended | None:
     connection, run = writing.connection, cut.run
     if runs.get(connection, run.id).state is not runs.State.RUNNING:
-        return False  # its own process, or another that was starting, came first
+        return None  # its own process, or another that was starting, came first
     writing = Transaction(connection, cut.station, writing.messages if show else [])
     replaced = runs.is_replaced(connection, run.id)  # by one that began during the integration
     for name, detection in found.detections.items():
@@ -134,5 +165,5 @@ def _end(cut: Cut, found: _Found, voice: Announcer, show: bool, writing: Transac
                 fields = {"channel": name, **peak.to_dict()}
                 writing.announce(voice.event(Kind.PEAK, run.id, fields))
     ended = run.started + timedelta(seconds=found.length_s)
-    store_end(voice, run.id, runs.State.INTERRUPTED, ended, found.detections, writing)
-    return True
+    state = runs.State.INTERRUPTED
+    return store_end(voice, run.id, state, ended, found.detections, found.plan, writing)

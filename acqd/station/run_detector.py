@@ -1,11 +1,11 @@
 """The detectors of a live run, which read its ring buffers at their own pace."""
 
 import asyncio
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
 from acqd.dsp.ring_buffer import Block
-from acqd.instrument import Started
+from acqd.instrument import Channel, Started
 from acqd.integration.results import Peak, Trigger
 from acqd.station.announcer import Alarm, Announcer
 from acqd.station.config import Instrument
@@ -17,6 +17,7 @@ class RunDetector:
     def __init__(
         self,
         instrument: Instrument,
+        channels: Sequence[Channel],
         started: Started,
         monitors: Mapping[str, Block],
         announcer: Announcer,
@@ -30,7 +31,7 @@ class RunDetector:
                 instrument.run_type,
                 started.segments_s,
             )
-            for c in instrument.source.channels
+            for c in channels
         }
         self._announcer = announcer
         self._run_id = run_id

@@ -2,19 +2,26 @@
 
 from collections.abc import Mapping
 from datetime import datetime
-from typing import Any
+from typing import Any, NamedTuple
 
 from sqlalchemy import Connection
 
 from acqd.integration.identification import missing_references
+from acqd.station import concentrations
 from acqd.station.announcer import Announcer
 from acqd.station.detection import Detection
 from acqd.station.feed import Kind
+from acqd.station.run_plan import Plan
 from acqd.station.writer import Transaction
-from acqd.store import channels, peaks, points, runs
+from acqd.store import channels, integrations, outbox, peaks, points, runs
 from acqd.store.columns import utc_text
 
 _ANNOUNCED = ("state", "name", "type", "port", "flush", "sample")
+
+
+class Ended(NamedTuple):
+    run: runs.Run
+    failure: str | None  # of the calculation
 
 
 def store_end(
@@ -23,18 +30,22 @@ def store_end(
     state: runs.State,
     ended: datetime,
     detections: Mapping[str, Detection],
+    plan: Plan,
     writing: Transaction,
-) -> runs.Run:
-    """Store each channel's result, close the run and announce its end. A job for the writer."""
+) -> Ended:
+    """Store the peaks, close the run, calculate and announce it all. A job for the writer."""
     connection = writing.connection
     results = [
         {**describe(channel), **_store_result(connection, channel.id, detections[channel.name])}
         for channel in channels.of_run(connection, run_id)
     ]
     run = runs.end(connection, run_id, state, ended)
+    _keep_bases(connection, run, detections, plan)
+    calculated = concentrations.calculate(writing, run)
     more = {"ended": utc_text(ended), "points": run.points, "channels": results}
-    announce_run(announcer, writing, run, **more)
-    return run
+    announce_run(announcer, writing, run, **more, concentrations=calculated.own)
+    concentrations.announce_others(announcer, writing, calculated)
+    return Ended(run, calculated.failure)
 
 
 def announce_run(announcer: Announcer, writing: Transaction, run: runs.Run, **more: object) -> None:
@@ -46,6 +57,27 @@ def announce_run(announcer: Announcer, writing: Transaction, run: runs.Run, **mo
 
 def describe(channel: channels.StoredChannel) -> dict[str, Any]:
     return {"channel": channel.name, "unit": channel.unit, "time_estimated": channel.time_estimated}
+
+
+def _keep_bases(
+    connection: Connection, run: runs.Run, detections: Mapping[str, Detection], plan: Plan
+) -> None:
+    """Note what the peaks were found with. Reprocessing takes up a channel that has none."""
+    if run.instrument == outbox.REPLAY:
+        return
+    for channel in channels.of_run(connection, run.id):
+        if detections[channel.name].result:
+            basis = integrations.Basis(
+                channel.id,
+                channel.name,
+                channel.scans,
+                acquired=True,
+                integrated=True,
+                method_id=run.method_id if plan.method_id is None else plan.method_id,
+                run_type=plan.run_type,
+                error=None,
+            )
+            integrations.keep(connection, basis)
 
 
 def _store_result(connection: Connection, channel_id: int, detection: Detection) -> dict[str, Any]:

@@ -2,18 +2,21 @@
 
 import logging
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from functools import partial
 
 from acqd.dsp.ring_buffer import Block
 from acqd.instrument import Gap, Started
 from acqd.integration.results import Peak
+from acqd.station import concentrations
 from acqd.station.announcer import Alarm, Announcer
 from acqd.station.config import Instrument
 from acqd.station.detection import Detection
 from acqd.station.feed import Kind
 from acqd.station.health.run_health import RunHealth
 from acqd.station.run_ending import announce_run, describe, store_end
+from acqd.station.run_plan import Plan
 from acqd.station.writer import Transaction
 from acqd.store import channels, methods, peaks, points, runs, scans
 
@@ -38,7 +41,7 @@ class RunRecord:
         self.id: int | None = None  # until the run is in the database
         self._instrument = instrument
         self._channels = tuple(instrument.source.channels)
-        self._started = (started.time or datetime.now(UTC)).astimezone(UTC)
+        self.started = (started.time or datetime.now(UTC)).astimezone(UTC)
         self._sample = _storable(started.sample)
         self._identity, self._segments_s = started.identity, started.segments_s
         self._monitors = monitors
@@ -79,12 +82,13 @@ class RunRecord:
                 self._has_faults = True
                 self._announcer.fail(Alarm.STORAGE, f"part of a run is lost: {error!r}", self.id)
 
-    async def close(self, complete: bool, detections: Mapping[str, Detection]) -> None:
+    async def close(self, complete: bool, detections: Mapping[str, Detection], plan: Plan) -> None:
         state = runs.State.COMPLETE if complete else runs.State.INTERRUPTED
         assert self.id is not None
-        ended = self._started + timedelta(seconds=max(self._last_s.values(), default=0.0))
-        job = partial(store_end, self._announcer, self.id, state, ended, detections)
-        run = await self._submit(job)
+        ended = self.started + timedelta(seconds=max(self._last_s.values(), default=0.0))
+        job = partial(store_end, self._announcer, self.id, state, ended, detections, plan)
+        run, failure = await self._submit(job)
+        concentrations.report(self._announcer, run.id, failure)
         log.info("%s: run %d %s with %d points", run.instrument, run.id, state, run.points)
         troubled = {
             Alarm.GAP: self._has_gaps,
@@ -96,7 +100,8 @@ class RunRecord:
                 self._announcer.clear(alarm, run.id)
         if complete:
             try:
-                await self._health.judge(run, detections)
+                typed = run if run.port is None else replace(run, type=plan.run_type)
+                await self._health.judge(typed, detections)
             except Exception:  # the run is stored, and must not be reported as lost
                 log.exception("%s: run %d could not be checked", run.instrument, run.id)
 
@@ -106,13 +111,13 @@ class RunRecord:
 
     def _store_start(self, writing: Transaction) -> tuple[runs.Run, dict[str, int]]:
         connection, instrument = writing.connection, self._instrument
-        parts = (f"{self._started:%y%m%d.%H%M}", instrument.run_type, instrument.port)
+        parts = (f"{self.started:%y%m%d.%H%M}", instrument.run_type, instrument.port)
         method = instrument.method
         run = runs.start(
             connection,
             instrument=instrument.name,
             name=".".join(str(part) for part in parts if part is not None),
-            started=self._started,
+            started=self.started,
             type=instrument.run_type,
             port=instrument.port,
             flush=instrument.flush,

@@ -53,7 +53,7 @@ class Writer:
         self.progress = Progress()  # of its own thread, and of those that feed it
         self.trips = Trips()  # of the detectors that feed it
         self.waiting_runs = WaitingRuns()
-        self._database = database
+        self.database = database  # for reading
         self._feed = feed
         self._station = station
         self._on_change = on_change
@@ -120,7 +120,7 @@ class Writer:
                 return stored
 
     def _commit(self, jobs: Sequence[Job[Any]]) -> tuple[list[Any], list[Message]]:
-        with self._database.write() as connection:
+        with self.database.write() as connection:
             transaction = Transaction(connection, self._station)
             return [job(transaction) for job in jobs], transaction.messages
 

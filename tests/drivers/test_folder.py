@@ -153,3 +153,16 @@ async def test_a_missing_folder_is_a_link_error_also_while_waiting(station):
         asyncio.get_running_loop().call_later(0.01, (station.folder / "share").rmdir)
         with pytest.raises(LinkError, match="share: No such file"):
             await anext(events)
+
+
+async def test_the_name_gives_time_type_and_port_and_a_wrong_one_waits(station):
+    names = ["260105.0846.std.5.SMS", "260105.0856.3.sms", "260105.0906.stf.5.sms", "other.sms"]
+    for hour, name in enumerate(names):
+        (station.folder / name).write_bytes(content(hour))
+    with pytest.raises(LinkError, match=r"stf\.5\.sms: 'stf' is not a type.*rename"):
+        await station.take()
+    taken = [await station.take() for _ in range(3)]
+    (station.folder / names[2]).rename(station.folder / "260105.0906.cal.6.sms")
+    taken.append(await station.take())
+    assert [(s.type, s.port) for s in taken] == [(None, None), ("std", 5), (None, 3), ("cal", 6)]
+    assert taken[1].time.isoformat() == "2026-01-05T08:46:00+00:00"

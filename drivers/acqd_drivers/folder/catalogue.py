@@ -7,12 +7,13 @@ import logging
 import os
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import NamedTuple
 
+from acqd.archive import run_names
 from acqd.errors import InputError
 from acqd.formats.errors import Incomplete
 from acqd.formats.reading import read
@@ -96,7 +97,7 @@ class Catalogue:
         if not _unchanged(path, file.stamp):
             file.examined = False
         elif recording is not None:
-            file.run = Run(_start(recording, file.stamp), path, recording.identity)
+            file.run = Run(_start(recording, path, file.stamp), path, recording.identity)
             return file.run, recording
         elif isinstance(failure, Incomplete):
             file.incomplete = True
@@ -133,11 +134,22 @@ class Catalogue:
             log.warning("not taken in: %s", message)
 
 
+def label_of(path: Path) -> run_names.Label:
+    """What the file's name says. One that is nearly a run's name is refused, not guessed at."""
+    try:
+        return run_names.parse(path.name) or run_names.Label()
+    except InputError as error:
+        raise InputError(f"{path}: {error}; rename the file") from error
+
+
 def _read_scans(path: Path) -> Recording:
+    label = label_of(path)
     recording = read(path)
+    if not recording.timed:
+        raise InputError(f"{path}: it holds spectra without times, not a run; move it")
     if recording.scans is None or not len(recording.scans):
         raise InputError(f"{path}: it holds no mass spectra; move it, or set the link's pattern")
-    return recording
+    return replace(recording, started=recording.started or label.started)  # part of its identity
 
 
 def _unchanged(path: Path, stamp: Stamp) -> bool:
@@ -147,9 +159,14 @@ def _unchanged(path: Path, stamp: Stamp) -> bool:
         return False
 
 
-def _start(recording: Recording, stamp: Stamp) -> datetime:
-    """A file that does not say is taken to have been written as its run ended."""
+def _start(recording: Recording, path: Path, stamp: Stamp) -> datetime:
+    """The name comes first, as in an import; a file that agrees with it adds the seconds.
+
+    A file that says nothing either way is taken to have been written as its run ended.
+    """
+    named = label_of(path).started
     if recording.started is not None:
-        return recording.started.astimezone(UTC)
+        own = recording.started.astimezone(UTC)
+        return own if named is None or named == own.replace(second=0, microsecond=0) else named
     ended = datetime.fromtimestamp(stamp.modified_s, UTC)
     return ended - timedelta(seconds=float(recording.time_s[-1]))

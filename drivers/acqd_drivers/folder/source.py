@@ -15,7 +15,7 @@ from acqd.playback import Playback
 from acqd.scans import TIC
 from acqd.trace import Recording
 from acqd_drivers.device_thread import DeviceThread
-from acqd_drivers.folder.catalogue import Catalogue, Run
+from acqd_drivers.folder.catalogue import Catalogue, Run, label_of
 from acqd_drivers.folder.settings import FolderSettings
 from acqd_drivers.ion_trap import UNIT
 
@@ -32,6 +32,7 @@ class WatchedFolder:
 
     can_wait = True
     exhausted = False
+    labelled_by = "each file's name"
 
     def __init__(self, folder: Path, settings: FolderSettings) -> None:
         self.channels: Sequence[Channel] = (Channel(TIC, UNIT, NOMINAL_RATE_HZ, scans=True),)
@@ -59,6 +60,7 @@ class WatchedFolder:
             await asyncio.sleep(self._settings.poll_s)
         run, recording = found
         log.info("taking in %s", run.path)
+        label = label_of(run.path)
         if recording.started is None:
             log.warning("%s has no start time; it is estimated from the file's date", run.path)
         playback = Playback(recording, speed=None)
@@ -68,8 +70,10 @@ class WatchedFolder:
             async for event in events:
                 if event is Phase.ENDED:
                     self._taken.add(run.identity)
-                if event is not Phase.READY:
-                    yield replace(event, time=started) if isinstance(event, Started) else event
+                if isinstance(event, Started):
+                    yield replace(event, time=started, type=label.type, port=label.port)
+                elif event is not Phase.READY:
+                    yield event
 
     async def _oldest_new(self, request: RunRequest) -> tuple[Run, Recording] | None:
         catalogue, latest = self._catalogue, None
