@@ -34,6 +34,7 @@ class Period:
     rows: Sequence[Row[Any]]  # of one instrument, oldest first
     standards: Standards
     is_unchecked: bool  # a change to the records has yet to be compared with the results
+    runs_without_results: int
 
     @property
     def compounds(self) -> list[str]:
@@ -99,17 +100,18 @@ def read_period(
     connection: Connection, instrument: str | None, since: datetime | None, until: datetime | None
 ) -> Period:
     """The runs that started at or after `since` and before `until`."""
-    query = select(results, runs.c.name.label("run"), runs.c.sample).join_from(results, runs)
-    if instrument:
-        query = query.where(results.c.instrument == instrument)
+    chosen = [runs.c.instrument == instrument] if instrument else []
     if since:
-        query = query.where(results.c.time >= since)
+        chosen.append(runs.c.started >= since)
     if until:
-        query = query.where(results.c.time < until)
-    rows = connection.execute(query.order_by(results.c.time, results.c.run_id)).all()
+        chosen.append(runs.c.started < until)
+    query = select(results, runs.c.name.label("run"), runs.c.sample).join_from(results, runs)
+    rows = connection.execute(query.where(*chosen).order_by(runs.c.started, runs.c.id)).all()
     name = _only({row.instrument for row in rows})
     waiting = connection.scalar(select(unchecked.c.id).where(unchecked.c.instrument == name))
-    return Period(rows, records.load(connection, name).standards, waiting is not None)
+    every = set(connection.scalars(select(runs.c.id).where(*chosen, runs.c.instrument == name)))
+    absent = every - {row.run_id for row in rows}
+    return Period(rows, records.load(connection, name).standards, waiting is not None, len(absent))
 
 
 def _only(instruments: Iterable[str]) -> str:

@@ -92,6 +92,8 @@ def curve(
     names = [period.series(name)[0].compound for name in names]
     if any(period.is_stale(name) for name in (*names, reference) if name):
         complain("Some of these results are stale; run `acqd reprocess` to bring them up to date.")
+    if count := period.runs_without_results:
+        complain(f"Runs left out for lack of results: {count}; run `acqd reprocess`.")
     model = Model(fit.value, through_origin, weights.value)
     x, y = (f"{of} / that of {reference}" if internal else of for of in ("amount", by.value))
     rows: list[Row] = []

@@ -100,3 +100,7 @@ def test_stale_results_and_bad_requests_are_named(lab, tmp_path):
     (tmp_path / "flags.txt").write_text("# none\n")
     assert lab("flags", "load", "flags.txt").code == 0
     assert "acqd reprocess" in lab("curve", "--compound", "benzene").stderr
+    with Database("acqd.db") as database, database.write() as connection:
+        late = Recording((Trace(np.arange(9.0), np.ones(9)),))
+        add_recording(connection, late, Label(START + timedelta(days=1), "air"))
+    assert "lack of results: 1" in lab("curve", "--compound", "benzene").stderr
