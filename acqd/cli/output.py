@@ -1,12 +1,11 @@
 """Results on standard output as a table, JSON lines or CSV; complaints on standard error."""
 
 import csv
-import io
 import json
 import math
 import re
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import datetime
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -124,25 +123,31 @@ def _print_table(names: list[str], rows: list[list[str]], numeric: list[bool]) -
 
 
 def _print_csv(rows: Iterable[Row], columns: Sequence[str] | None) -> None:
+    write = csv_printer()
     if columns:
-        print_csv_row(columns)
+        write(columns)
     for row in rows:
         if not columns:
             columns = list(row)
-            print_csv_row(columns)
-        print_csv_row(row.get(name) for name in columns)
+            write(columns)
+        write(map(row.get, columns))
 
 
-def print_csv_row(values: Iterable[object]) -> None:
-    """Every CSV row goes through here. Text that looks like a formula gets an apostrophe."""
-    line = io.StringIO()
-    # With the default line end, a carriage return within a name is quoted too.
-    csv.writer(line).writerow(map(_csv_cell, values))
-    print(line.getvalue().removesuffix("\r\n"))
+def csv_printer() -> Callable[[Iterable[object]], None]:
+    """Prints one row of CSV a call. Text that looks like a formula gets an apostrophe."""
+    writer = csv.writer(_Lines())  # with its own line end, it also quotes a lone carriage return
+    return lambda values: writer.writerow(map(_csv_cell, values))
+
+
+class _Lines:
+    def write(self, line: str) -> None:
+        print(line.removesuffix("\r\n"))
 
 
 def _csv_cell(value: object) -> object:
-    value = _plain(value)
+    if value is None or isinstance(value, int):  # most cells, and _plain is slow to pass them
+        return value
+    value = value if isinstance(value, str) else _plain(value)
     if isinstance(value, list):
         value = _csv_list(value)
     return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value

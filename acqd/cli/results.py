@@ -74,6 +74,8 @@ def results(
     with Database(path, create=False) as database, database.read() as connection:
         columns = _read(connection, selection, view)
         notes = _notes(connection, selection, columns)
+    if form is Layout.GCWERKS and any(columns["provisional"]):
+        notes.append("some of these values are provisional, which this layout cannot mark")
     try:
         _print(columns, view)
         if plot and columns["time"]:

@@ -80,6 +80,7 @@ def _draw_panel(axes: Axes, rows: list[Row], variable: str) -> None:
                 markersize=size * scale,
                 markerfacecolor=colour if scale == 1 else "none",
                 label=label,
+                clip_on=False,  # those beyond the scale stand on its edge
             )
 
     good = [row for row in rows if row.get("flag") not in EXCLUDING_FLAGS]
