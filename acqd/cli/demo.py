@@ -62,7 +62,7 @@ def demo(
     if days and files:
         _write_files(days, files)
     elif days:
-        _fill(days, db, pace)
+        _fill(days, db)
     else:
         _live(db, pace)
 
@@ -80,35 +80,36 @@ def _write_files(days: int, folder: Path) -> None:
         print(f"    {_acqd()} {command}")
 
 
-def _fill(days: int, db: Path | None, pace: float | None) -> None:
+def _fill(days: int, db: Path | None) -> None:
     from acqd.cli.progress import progress_bar
     from acqd.station import demo_history
-    from acqd.station.demo_station import GC, write_demo_station
+    from acqd.station.demo_station import GC
     from acqd.store.database import Database
 
     history = demo_history.simulate(days)
-    folder = Path(tempfile.mkdtemp(prefix="acqd-demo-"))
-    path = db or folder / "acqd.db"
+    path = db or Path(tempfile.mkdtemp(prefix="acqd-demo-"), "acqd.db")
     with Database(path) as database, progress_bar() as progress:
         demo_history.fill(database, history, progress)
-    air = (history.air_port, history.simulator)
-    station = write_demo_station(folder, pace, database=db, air=air)
     print(f"{len(history)} simulated runs of {GC}, up to now, with a tank change and 3 bad runs.")
     print(f"The database is {path}. Try next:")
     for command in TO_TRY:
         print(f"    {_acqd()} {command} --db {shlex.quote(str(path))}")
     print("And carry the series on with a live run:")
-    print(f"    {_acqd()} run --config {shlex.quote(str(station))}")
+    print(f"    {_acqd()} demo --db {shlex.quote(str(path))}")
 
 
 def _live(db: Path | None, pace: float | None) -> None:
     from acqd.station.config import load_config
+    from acqd.station.demo_history import continued
     from acqd.station.demo_station import write_demo_station
 
     how_fast = f"{pace:g} times real time" if pace else "full speed"
-    instruments = "A simulated GC (Varian 3800) and GC/MS (Varian 240)"
-    typer.secho(f"{instruments} analyse air at {how_fast}.\n", bold=True)
-    station = write_demo_station(Path(tempfile.mkdtemp(prefix="acqd-demo-")), pace, with_trap=True)
+    history = continued(db) if db else None
+    trap = "analyses" if history else "and GC/MS (Varian 240) analyse"
+    typer.secho(f"A simulated GC (Varian 3800) {trap} air at {how_fast}.\n", bold=True)
+    air = (history.air_port, history.simulator) if history else None
+    folder = Path(tempfile.mkdtemp(prefix="acqd-demo-"))
+    station = write_demo_station(folder, pace, with_trap=not history, database=db, air=air)
     config = load_config(station)
     printer, ends = EventPrinter(), RunEnds()
 
@@ -118,7 +119,7 @@ def _live(db: Path | None, pace: float | None) -> None:
         printer.show(source, message.kind, message.payload)
 
     with ExitStack() as stack:
-        config = replace(config, database=db or config.database, broker=_start_broker(stack))
+        config = replace(config, broker=_start_broker(stack))
         outcome = serve(config, show)
     print()
     ends.print(Format.TABLE)

@@ -113,6 +113,11 @@ def _summarise(done: list["Imported"], refused: int, database: Path) -> None:
             f"No type or port was found for {_runs(bare)}, which can get no concentration; "
             "see --pattern in `acqd import --help`."
         )
+    if repeats := [run.name for run in added if "-" in run.name]:
+        complain(
+            f"{_runs(len(repeats))} began in the same minute as another, such as {repeats[0]}; "
+            "if that is one injection in two formats, flag one of them."
+        )
     if added:
         print(f"Results are stale until you run: acqd reprocess --db {shlex.quote(str(database))}")
 

@@ -1,7 +1,7 @@
 """The demo GC's simulated past, put into a database or written as files."""
 
 from collections.abc import Callable, Iterator
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from itertools import islice
 from pathlib import Path
 from typing import Any, Protocol, TypeAlias, cast
@@ -24,6 +24,7 @@ from acqd.trace import Recording
 Progress: TypeAlias = Callable[[str, int, int], None]
 
 RUNS_PER_COMMIT = 25  # spares the disk, in transactions that are still short
+REASON = "simulated history"  # of its records, by which the live demo knows such a database
 CALIBRATION = 'unit = "ppt"\nscale = "simulated"\n'
 # What turns the files into results.
 STEPS = (
@@ -60,6 +61,19 @@ class History(Protocol):
 def simulate(days: int) -> History:
     """A history that ends now."""
     return cast(History, plugins.demo("history")(days, datetime.now(UTC)))
+
+
+def continued(path: Path) -> History | None:
+    """The history in this database, carried on until now; None if it holds none."""
+    if not path.is_file():
+        return None
+    with Database(path) as database, database.read() as connection:
+        if not any(change.reason == REASON for change in changes.listing(connection)):
+            return None
+        past = runs.listing(connection, instrument=GC)
+    if not past:
+        return None
+    return simulate(max(round((datetime.now(UTC) - past[0].started) / timedelta(days=1)), 1))
 
 
 def fill(database: Database, history: History, progress: Progress) -> None:
@@ -106,7 +120,7 @@ def write_files(history: History, folder: Path, progress: Progress) -> None:
 
 
 def _load_records(connection: Connection, history: History) -> None:
-    author = trail.local_author("simulated history")
+    author = trail.local_author(REASON)
     methods.add(connection, Method.from_toml(METHOD), author)
     records_loading.load_standards(connection, Standards.from_text(history.standards), author)
     records_loading.load_ports(connection, PortsLog.from_text(history.ports_log), author)

@@ -20,24 +20,24 @@ TANK_AMOUNTS = {OLD_STD: 1.0, NEW_STD: 1.12, "CAL-LOW": 0.5, "CAL-MID": 1.6, "CA
 TANK_UNCERTAINTY = 0.002  # as stated in the standards file, whose values are in fact exact
 TANK_CHANGE_AT = 0.6  # of the way through the history
 # Of each 24 samples, these are not air.
-SAMPLES_PER_ROUND, OTHER_PORTS = 24, {2: 2, 8: 3, 14: 4, 20: BLANK_PORT}
+SAMPLES_PER_ROUND, OTHER_PORTS = 24, {1: 2, 2: 3, 3: 4, 10: BLANK_PORT}
 
 SHORT_SHARE = 0.7  # of the sample, in a short injection
-OVERLOAD = 40.0  # drives the largest peaks beyond the converter's range
+WRONG_RANGE_UV = 20_000.0  # cuts the top off the largest peaks
 DROPOUT_S = (83.0, 86.0)  # across the top of propane
 
 
 class Fault(StrEnum):
     SHORT_INJECTION = "short injection"
     DROPOUT = "dropout"
-    OVERLOAD = "overload"
+    CLIPPING = "clipping"
 
 
 # How far through the history each fault strikes, and on which port.
 FAULTS = {
     Fault.SHORT_INJECTION: (0.25, STD_PORT),
     Fault.DROPOUT: (0.45, AIR_PORT),
-    Fault.OVERLOAD: (0.8, AIR_PORT),
+    Fault.CLIPPING: (0.8, AIR_PORT),
 }
 
 
@@ -63,7 +63,7 @@ class History:
     days: float
     end: datetime = datetime(2025, 1, 1, tzinfo=UTC)
     seed: int = 0
-    every_s: int = 1800  # in whole minutes, as names have no seconds
+    every_s: int = 3600  # in whole minutes, as names have no seconds
     drift: float = 0.1  # how much higher the response was at the start
     scatter: float = 0.001  # of the response, from run to run
     nonlinearity: float = 0.0  # as in the simulator's table
@@ -81,10 +81,11 @@ class History:
         return runs
 
     def recording(self, run: TrueRun) -> Recording:
-        amounts: dict[str | None, float] = {**_amounts(run.ppt)}
-        share = {Fault.SHORT_INJECTION: SHORT_SHARE, Fault.OVERLOAD: OVERLOAD, None: 1.0}
-        gain = run.gain * share.get(run.fault, 1.0)
+        amounts: dict[str | None, float] = dict(_amounts(run.ppt).items())
+        gain = run.gain * (SHORT_SHARE if run.fault is Fault.SHORT_INJECTION else 1.0)
         trace = self._gc.whole_run(run.number, amounts, gain)["front"].trace
+        if run.fault is Fault.CLIPPING:
+            trace = replace(trace, signal=trace.signal.clip(max=WRONG_RANGE_UV))
         if run.fault is Fault.DROPOUT:
             kept = (trace.time_s < DROPOUT_S[0]) | (trace.time_s > DROPOUT_S[1])
             time_s, signal = trace.time_s[kept], trace.signal[kept]

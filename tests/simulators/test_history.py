@@ -23,7 +23,7 @@ def test_the_records_tell_the_truth_about_every_tank():
     assert {run.type for run in history.runs[::2]} == {"std"}
     assert {run.type for run in history.runs[1::2]} == {"air", "cal", "blank"}
     assert len({run.ppt["ethane"] for run in history.runs[::2]}) == 2
-    assert history.end - history.runs[-1].time == timedelta(minutes=30)
+    assert history.end - history.runs[-1].time == timedelta(hours=1)
 
 
 def test_a_day_has_every_fault_and_the_seed_decides_the_points():

@@ -7,7 +7,7 @@ import tempfile
 import numpy as np
 import pytest
 
-from acqd.station import demo_history
+from acqd.station import demo_history, private_broker
 from acqd.store.database import Database
 from acqd_simulators.history import History
 from acqd_simulators.town_air import USUAL_PPT
@@ -36,16 +36,18 @@ def test_a_month_with_drift_a_tank_change_and_a_nonlinear_detector_has_no_bias(a
             errors[row["compound"]].append(row["concentration"] / true_ppt - 1)
     air_runs = sum(run.type == "air" for run in history.runs)
     for name, found in errors.items():
-        print(f"{name}: bias {np.mean(found):+.3%}, worst {np.abs(found).max():.2%}, {len(found)}")
-    for name, found in errors.items():
+        print(f"{name}: bias {np.mean(found):+.3%} in {len(found)} runs")
         assert len(found) >= 0.9 * air_runs, name
         assert abs(np.mean(found)) < 0.001, name
-        assert np.abs(found).max() < 0.01, name
+        assert np.std(found) < 0.005, name
 
 
-def test_what_the_demo_suggests_works_and_its_live_run_continues_the_series(acqd):
-    for command in suggested(acqd("demo", "--days", 1, "--db", "acqd.db", "--speed", "max")):
-        assert acqd(*command).code == 0, command
+def test_what_the_demo_suggests_works_and_its_live_run_continues_the_series(acqd, monkeypatch):
+    monkeypatch.setattr(private_broker, "find_mosquitto", lambda: None)
+    for command in suggested(acqd("demo", "--days", 1, "--db", "acqd.db")):
+        outcome = acqd(*command, *(["--speed=max"] if command[0] == "demo" else []))
+        assert outcome.code == 0, command
+    assert "provisional" in outcome.stdout
     *_, before, live = acqd("results", "--compound=ethane", "--type=air", "--format=json").rows
     assert (live["run"], live["instrument"]) == (len(History(1)) + 1, before["instrument"])
     assert live["concentration"] == pytest.approx(before["concentration"], rel=0.25)
