@@ -3,6 +3,7 @@
 import re
 import shlex
 import tempfile
+from datetime import datetime
 
 import numpy as np
 import pytest
@@ -10,7 +11,7 @@ import pytest
 from acqd.station import demo_history, private_broker
 from acqd.store.database import Database
 from acqd_simulators.history import History
-from acqd_simulators.town_air import USUAL_PPT
+from acqd_simulators.town_air import USUAL_PPT, air_ppt
 
 
 @pytest.fixture(autouse=True)
@@ -50,7 +51,8 @@ def test_what_the_demo_suggests_works_and_its_live_run_continues_the_series(acqd
     assert "provisional" in outcome.stdout
     *_, before, live = acqd("results", "--compound=ethane", "--type=air", "--format=json").rows
     assert (live["run"], live["instrument"]) == (len(History(1)) + 1, before["instrument"])
-    assert live["concentration"] == pytest.approx(before["concentration"], rel=0.25)
+    true_ppt = air_ppt(len(History(1)) * 3600, datetime.fromisoformat(live["time"]), 0)
+    assert live["concentration"] == pytest.approx(true_ppt["ethane"], rel=0.01)
     again = acqd("demo", "--days", 1, "--db", "acqd.db")
     assert (again.code, "name a new file" in again.stderr) == (1, True)
 
