@@ -3,12 +3,15 @@
 import asyncio
 import logging
 import threading
+from datetime import UTC, datetime
 
 import pytest
 
 from acqd.archive import calculation, records
 from acqd.cli.live import EventPrinter
-from acqd.station.config import load_config
+from acqd.station.config import Instrument, load_config
+from acqd.station.run_plan import Planner
+from acqd.store.database import Database
 from tests.support.broker import Subscriber
 from tests.support.process import Daemon, query, wait_until
 from tests.support.station import Watched, simulated, stored_runs, until, write_station
@@ -113,6 +116,18 @@ def test_the_method_of_the_records_comes_first(tmp_path, db, acqd, caplog):
     assert [peak["name"] for peak in station.payloads("peak") if peak["name"]] == ["methane"] * 2
     assert query(db, "SELECT compound, stale FROM results") == [("methane", 0)] * 2
     assert caplog.text.count("in place of the station file's") == 1
+
+
+async def test_each_run_has_the_records_of_its_start(tmp_path, db, acqd):
+    gc, now = Instrument("gc", None, port=2), datetime.now(UTC)
+    (tmp_path / "new.toml").write_text(METHOD.format("methane"))
+    with Database(db) as database:
+        planner = Planner(database)
+        assert await planner.plan(gc, now) == ("air", None, None)
+        added = acqd("method", "add", tmp_path / "new.toml", "--from", "2021-01-01", "--db", db)
+        assert added.code == 0
+        assert (await planner.plan(gc, now)).method.compounds[0].name == "methane"
+        assert (await planner.plan(gc, datetime(2020, 6, 1, tzinfo=UTC))).method is None
 
 
 def test_a_failed_calculation_costs_only_the_concentrations(tmp_path, db, monkeypatch):
