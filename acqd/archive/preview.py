@@ -112,7 +112,7 @@ def _changes(
         touched = derived.between(scope.since, scope.until) & derived.changed
         for after in derived.as_dicts(touched):
             before = old.get(after["run_id"])
-            if change := _change(before and dict(zip(NAMES, before, strict=True)), after):
+            if change := _change(dict(zip(NAMES, before, strict=True)) if before else None, after):
                 yield change
     for run_id in sorted(old.keys() & new.runs.keys() - anew.keys()):
         gone = dict(zip(NAMES, old[run_id], strict=True))

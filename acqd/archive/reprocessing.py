@@ -125,4 +125,5 @@ def _calculate(
 def _newest(connection: Connection, instrument: str) -> datetime | None:
     run = schema.runs.c
     ended = (run.instrument == instrument) & (run.state != runs.State.RUNNING)
-    return connection.scalar(select(func.max(run.started)).where(ended))
+    newest: datetime | None = connection.scalar(select(func.max(run.started)).where(ended))
+    return newest

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from datetime import datetime
+from datetime import MINYEAR, datetime
 from pathlib import Path
 from statistics import median
 from typing import TYPE_CHECKING, Annotated
@@ -62,7 +62,7 @@ def reprocess(
     if since and until and until <= since:
         hint = "it is not included, so it must be after --from"
         raise typer.BadParameter(hint, param_hint="--to")
-    if until and until.year == datetime.min.year:
+    if until and until.year == MINYEAR:
         raise typer.BadParameter("it is too early for any run", param_hint="--to")
     scope = Scope(instrument, since, until and until - datetime.resolution, everything)
     with Database(database_of(config, db), create=False) as database:

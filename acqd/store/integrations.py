@@ -62,8 +62,8 @@ def finished(
     )
     for _, group in groupby(connection.execute(query), itemgetter(0)):
         rows = list(group)
-        facts = rows[0][:3] + (State(rows[0][3]),) + rows[0][4:12]
-        found = runs.Run(*facts, points=sum(row[12] for row in rows))  # type: ignore[misc]
+        facts = [*rows[0][:3], State(rows[0].state), *rows[0][4:12], sum(row[12] for row in rows)]
+        found = runs.Run(*facts)
         if found.state is State.COMPLETE or not runs.is_replaced(connection, found.id):
             yield Finished(found, tuple(_basis(found, *row[13:]) for row in rows))
 
