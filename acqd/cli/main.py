@@ -34,6 +34,32 @@ COMMANDS: dict[str, str] = {
     "info": "acqd.cli.info:info",
     "runs": "acqd.cli.runs:runs",
     "show": "acqd.cli.show:show",
+    "import": "acqd.cli.importing:import_runs",
+    "reprocess": "acqd.cli.reprocess:reprocess",
+    "results": "acqd.cli.results:results",
+    "curve": "acqd.cli.curve:curve",
+    "method add": "acqd.cli.method:add",
+    "method list": "acqd.cli.method:listing",
+    "method show": "acqd.cli.method:show",
+    "ports load": "acqd.cli.records:load_ports",
+    "ports show": "acqd.cli.records:show_ports",
+    "standards load": "acqd.cli.records:load_standards",
+    "standards show": "acqd.cli.records:show_standards",
+    "calibration load": "acqd.cli.records:load_calibration",
+    "calibration show": "acqd.cli.records:show_calibration",
+    "flags load": "acqd.cli.records:load_flags",
+    "flags show": "acqd.cli.records:show_flags",
+    "flag": "acqd.cli.flag:flag",
+    "history": "acqd.cli.history:history",
+    "undo": "acqd.cli.history:undo",
+}
+# The first words of the commands that have two.
+GROUPS = {
+    "method": "Add and look up the methods that stored runs are integrated with.",
+    "ports": "Load or print the ports log: what was on each inlet, and when.",
+    "standards": "Load or print the tanks' concentrations.",
+    "calibration": "Load or print how concentrations are calculated.",
+    "flags": "Load or print the range flags.",
 }
 
 EXIT_BROKEN_PIPE = 128 + signal.SIGPIPE  # what a shell reports for `yes | head`
@@ -86,8 +112,14 @@ def _application() -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
     application.callback()(_acqd)
-    for name, place in COMMANDS.items():
-        application.command(name)(resolve_name(place))
+    groups = {"": application}
+    for words, place in COMMANDS.items():
+        group, _, name = words.rpartition(" ")
+        if group not in groups:
+            text = f"{GROUPS[group]}\n\nExample: acqd {words} --help"
+            groups[group] = typer.Typer(help=text, no_args_is_help=True, rich_markup_mode=None)
+            application.add_typer(groups[group], name=group)
+        groups[group].command(name)(resolve_name(place))
     return application
 
 

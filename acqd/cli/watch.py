@@ -1,6 +1,5 @@
 """`acqd watch`: a station's events as they happen."""
 
-import csv
 import json
 import sys
 from collections.abc import Callable
@@ -12,7 +11,7 @@ import typer
 from acqd.cli.broker_options import BrokerFileOption, chosen_broker
 from acqd.cli.live import EventPrinter
 from acqd.cli.options import FormatOption
-from acqd.cli.output import Format, cell, complain, print_json
+from acqd.cli.output import Format, complain, csv_printer, print_json
 from acqd.station.address import Address
 
 Printer: TypeAlias = Callable[[dict[str, Any]], None]
@@ -65,12 +64,11 @@ def _peak_rows() -> Printer:
     from acqd.integration.results import Peak
 
     columns = ["topic", "id", "time", "run", "channel", *Peak._fields]
-    writer = csv.DictWriter(sys.stdout, columns, extrasaction="ignore", lineterminator="\n")
-    writer.writeheader()
+    write = csv_printer()
+    write(columns)
 
     def print_row(event: dict[str, Any]) -> None:
         if event["topic"].endswith("/peak"):
-            qualifiers = json.dumps(event["qualifiers"]) if event.get("qualifiers") else ""
-            writer.writerow(event | {"marks": cell(event["marks"]), "qualifiers": qualifiers})
+            write(map(event.get, columns))
 
     return print_row
