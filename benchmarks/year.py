@@ -1,6 +1,6 @@
 """Reprocess a station's year, and read it back. Exits with 1 if a target fails.
 
-The full size takes about 1 GB in the temporary folder. `--runs N` gives a shorter try.
+The full size needs up to 1 GB in the temporary folder. `--runs N` gives a shorter try.
 """
 
 import argparse
