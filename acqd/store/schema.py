@@ -255,14 +255,11 @@ results = Table(
     Column("height", Float),
     Column("width_s", Float),
     Column("skew", Float),
-    Column("q1_retention_time_ratio", Float),
-    Column("q1_area_ratio", Float),
-    Column("q1_height_ratio", Float),
-    Column("q1_width_ratio", Float),
-    Column("q2_retention_time_ratio", Float),
-    Column("q2_area_ratio", Float),
-    Column("q2_height_ratio", Float),
-    Column("q2_width_ratio", Float),
+    *(  # the first two qualifiers over the target
+        Column(f"{qualifier}_{measure}_ratio", Float)
+        for qualifier in ("q1", "q2")
+        for measure in ("retention_time", "area", "height", "width")
+    ),
     Column("caution", Text),  # why it is no good sample, in words: "flush", "clipped gap" ...
     # From the records.
     Column("type", Text),
