@@ -12,7 +12,7 @@ from tests.support.files import write_csv
 
 @pytest.mark.parametrize("name", COMMANDS)
 def test_help_has_an_example(acqd, name):
-    done = acqd(name, "--help")
+    done = acqd(*name.split(), "--help")
     assert done.code == 0
     assert f"acqd {name}" in done.stdout.partition("Example")[2]
 
