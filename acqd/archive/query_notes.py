@@ -1,12 +1,14 @@
 """What a reader of results must be told: what is missing from them, and why there are none."""
 
+from datetime import datetime
 from functools import cache, partial
 
+import numpy as np
 from sqlalchemy import ColumnElement, Connection, exists, func, select
 
 from acqd.archive import records
 from acqd.archive.method_changes import Versions
-from acqd.archive.query import NO_FLAG, Selection, conditions
+from acqd.archive.query import NO_FLAG, Selection, conditions, known_series
 from acqd.archive.variables import COLUMNS
 from acqd.store import methods
 from acqd.store.runs import State, is_replaced
@@ -44,6 +46,27 @@ def failed(connection: Connection, selection: Selection) -> list[tuple[int, str]
     query = query.select_from(integrations.join(channels).join(runs)).group_by(runs.c.id)
     query = query.where(integrations.c.error.is_not(None), *_of_runs(selection))
     return [(run, error) for run, error in connection.execute(query)]
+
+
+def uncorrected(connection: Connection, selection: Selection) -> list[datetime]:
+    """The times of samples that were taken as linear for want of a fit, though others have one."""
+    chosen = select(results.c.time).where(*conditions(connection, selection).values())
+    chosen = chosen.where(results.c.fit.is_(None), results.c.concentration.is_not(None))
+    chosen = chosen.where(results.c.type.in_(("air", "tank")))
+    on_file = cache(partial(records.load, connection))
+    wanted = {name.casefold() for name in selection.compounds}
+    found: list[datetime] = []
+    for instrument, compound in known_series(connection):
+        if wanted and compound.casefold() not in wanted:
+            continue
+        own = (results.c.instrument == instrument, results.c.compound == compound)
+        if connection.scalar(select(exists().where(*own, results.c.fit.is_not(None)))):
+            times = connection.scalars(chosen.where(*own)).all()
+            times_s = np.array([time.timestamp() for time in times])
+            choices, period = on_file(instrument).settings.over(compound, times_s)
+            pairs = zip(times, period.tolist(), strict=True)
+            found += [time for time, index in pairs if choices[index].nonlinearity == "auto"]
+    return sorted(found)
 
 
 def why_empty(connection: Connection, selection: Selection) -> str:

@@ -7,6 +7,7 @@ from sqlalchemy import Connection, select
 
 from acqd.archive import records
 from acqd.calibration.range_flags import RangeFlag
+from acqd.calibration.series_names import fallbacks
 from acqd.store import methods
 from acqd.store.schema import methods as versions
 from acqd.store.schema import runs
@@ -22,7 +23,8 @@ def of_instrument(connection: Connection, instrument: str | None) -> list[str]:
 def of_tanks(connection: Connection, instrument: str | None) -> list[str]:
     found = records.load(connection, instrument)
     warnings = []
-    if found.ports.rows and all(row.type != "std" for row in found.ports.rows):
+    # A laboratory with only cal ports reads its samples from `acqd curve`.
+    if found.ports.rows and all(row.type not in ("std", "cal") for row in found.ports.rows):
         warnings.append("no port is of type std; concentrations need a standard")
     named = _compounds(connection, (v for dated in found.dated_methods for _, v in dated))
     valued = {row.tank.casefold() for row in found.standards.rows}
@@ -41,7 +43,7 @@ def of_tanks(connection: Connection, instrument: str | None) -> list[str]:
 
 def of_compounds(connection: Connection, names: Iterable[str | None]) -> list[str]:
     known = _compounds(connection, connection.scalars(select(versions.c.id)).all())
-    unknown = {name for name in names if name and name.casefold() not in known}
+    unknown = {name for name in names if name and known.isdisjoint(fallbacks(name))}
     return [f"no method has a compound {name}" for name in sorted(unknown)] if known else []
 
 

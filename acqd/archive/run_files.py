@@ -25,14 +25,24 @@ class RunFiles:
 
 
 def find(paths: Iterable[Path], pattern: re.Pattern[str] | None = None) -> RunFiles:
-    """Folders are searched to any depth. A file that is named outright is always tried."""
-    found = RunFiles()
+    """Folders are searched to any depth. A file that is named outright is tried, unless it is
+    a table of text among files named like runs, as `*.csv` brings in a list of samples.
+    """
+    found, paths = RunFiles(), list(paths)
+    among_runs = any(run_names.is_run_name(path.name) for path in paths)
     for path in paths:
         if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises where access is denied)
             _search(path, pattern, found)
+        elif among_runs and _is_a_list(path, pattern):
+            found.others.append(path)
         else:
             found.runs.append(path)
     return found
+
+
+def _is_a_list(path: Path, pattern: re.Pattern[str] | None) -> bool:
+    is_table = run_names.extension(path.name) in TABLE_EXTENSIONS
+    return is_table and os.path.isfile(path) and not _is_run(path, pattern)  # noqa: PTH113
 
 
 def _search(folder: Path, pattern: re.Pattern[str] | None, found: RunFiles) -> None:

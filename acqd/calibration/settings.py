@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from pydantic import Field, field_validator, model_validator
 
 from acqd import validation
+from acqd.calibration.series_names import fallbacks
 from acqd.validation import load_toml, parse_toml, validate
 
 
@@ -93,15 +94,16 @@ class Settings(Choices):
         self, compound: str, time_s: NDArray[np.float64]
     ) -> tuple[list[Choices], NDArray[np.intp]]:
         """The choices for a compound between its periods' ends, and which holds at each time."""
-        name = compound.casefold()
+        names = fallbacks(compound)
         base = self.given()
-        for key, own in self.compounds.items():
-            if key.casefold() == name:
-                base |= own.given()
+        for name in reversed(names):
+            for key, own in self.compounds.items():
+                if key.casefold() == name:
+                    base |= own.given()
         periods = [
             period
             for period in self.periods
-            if not period.compounds or name in map(str.casefold, period.compounds)
+            if not period.compounds or any(each.casefold() in names for each in period.compounds)
         ]
         edges = sorted({-np.inf, *(edge for period in periods for edge in period.span_s)})
         choices = []

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import NamedTuple, Self
 
 from acqd.calibration import columns
+from acqd.calibration.series_names import fallbacks
 from acqd.errors import InputError
 
 _TANK, _DATE, _TIME = "tank", "date", "time"
@@ -53,7 +54,8 @@ class Standards:
 
     def assays(self, tank: str | None, compound: str) -> list[Assay]:
         """The rows behind a value, oldest first."""
-        return self._series.get(((tank or "").casefold(), compound.casefold()), [])
+        keys = (((tank or "").casefold(), name) for name in fallbacks(compound))
+        return next((self._series[key] for key in keys if key in self._series), [])
 
     @property
     def compounds(self) -> list[str]:

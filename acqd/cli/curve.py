@@ -12,7 +12,7 @@ from typer import Option
 
 from acqd.cli.options import ConfigOption, FormatOption, StationDbOption, database_of
 from acqd.cli.output import Format, Row, complain, print_rows
-from acqd.cli.times import time_argument
+from acqd.cli.times import end_argument, time_argument
 from acqd.errors import InputError
 
 if TYPE_CHECKING:
@@ -46,7 +46,7 @@ def curve(
     ] = None,
     until: Annotated[
         datetime | None,
-        Option("--to", parser=time_argument, metavar="TIME", help="Runs before this time."),
+        Option("--to", parser=end_argument, metavar="TIME", help="Up to and including this time."),
     ] = None,
     instrument: Annotated[
         str | None, Option(metavar="NAME", help="Needed if the period has several.")

@@ -105,11 +105,13 @@ def _live(db: Path | None, pace: float | None) -> None:
 
     how_fast = f"{pace:g} times real time" if pace else "full speed"
     history = continued(db) if db else None
-    trap = "analyses" if history else "and GC/MS (Varian 240) analyse"
-    typer.secho(f"A simulated GC (Varian 3800) {trap} air at {how_fast}.\n", bold=True)
+    typer.secho(
+        f"A simulated GC (Varian 3800) and GC/MS (Varian 240) analyse air at {how_fast}.\n",
+        bold=True,
+    )
     air = (history.air_port, history.simulator) if history else None
     folder = Path(tempfile.mkdtemp(prefix="acqd-demo-"))
-    station = write_demo_station(folder, pace, with_trap=not history, database=db, air=air)
+    station = write_demo_station(folder, pace, with_trap=True, database=db, air=air)
     config = load_config(station)
     printer, ends = EventPrinter(), RunEnds()
 

@@ -8,7 +8,7 @@ import typer
 
 from acqd.cli.changing import InstrumentOption, ReasonOption, report, writing
 from acqd.cli.options import ConfigOption, StationDbOption
-from acqd.cli.times import time_argument
+from acqd.cli.times import end_argument, time_argument
 
 
 class Mark(StrEnum):
@@ -37,7 +37,10 @@ def flag(
     end: Annotated[
         datetime | None,
         typer.Option(
-            "--to", metavar="TIME", parser=time_argument, help="Its last, also in the future."
+            "--to",
+            metavar="TIME",
+            parser=end_argument,
+            help="Its last day or minute, even to come.",
         ),
     ] = None,
     port: Annotated[
@@ -73,7 +76,8 @@ def flag(
     author, letter = trail.local_author(reason), None if mark is Mark.NONE else mark.value
     with writing(config, db, create=False) as connection:
         if start and end:
-            rows = [RangeFlag(start, end, port, name, letter or Mark.F.value) for name in names]
+            last = end - datetime.resolution
+            rows = [RangeFlag(start, last, port, name, letter or Mark.F.value) for name in names]
             outcome = flags.flag_ranges(connection, rows, author, instrument, clear=not letter)
         else:
             named = [runs.find(connection, each) for each in run or ()]

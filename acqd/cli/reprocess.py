@@ -60,8 +60,7 @@ def reprocess(
         hint = "it needs --dry-run; to apply the method, use acqd method add"
         raise typer.BadParameter(hint, param_hint="--method")
     if since and until and until <= since:
-        hint = "it is not included, so it must be after --from"
-        raise typer.BadParameter(hint, param_hint="--to")
+        raise typer.BadParameter("it lies before --from", param_hint="--to")
     if until and until.year == MINYEAR:
         raise typer.BadParameter("it is too early for any run", param_hint="--to")
     scope = Scope(instrument, since, until and until - datetime.resolution, everything)

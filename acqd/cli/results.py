@@ -57,12 +57,14 @@ def results(
     from acqd.store.database import Database
 
     if since and until and until <= since:
-        raise typer.BadParameter(
-            "it is not included, so it must be after --from", param_hint="--to"
-        )
+        raise typer.BadParameter("it lies before --from", param_hint="--to")
     types = option.choices(kind, RUN_TYPES, "--type")
     if form is Layout.GCWERKS and len(set(types)) > 1:
         raise typer.BadParameter("a GCWerks file holds one type of run", param_hint="--type")
+    if mean is Mean.TANK:
+        if variable or set(types) - {"tank"}:
+            raise typer.BadParameter("--mean tank goes with no --variable and no other --type")
+        types = ["tank"]
     if not types and (precision or form is Layout.GCWERKS):
         types = ["std" if precision else "air"]
     flags = option.choices(flag, (*variables.FLAGS, query.NO_FLAG), "--flag")
@@ -106,10 +108,12 @@ def _checked(view: _View) -> _View:
 
 
 def _read(connection: "Connection", selection: "Selection", view: _View) -> "Columns":
-    from acqd.archive import query, query_gcwerks, query_summaries, variables
+    from acqd.archive import query, query_gcwerks, query_summaries, query_tanks, variables
 
     if view.precision:
         return query_summaries.daily_precision(connection, selection, *view.variables)
+    if view.mean is Mean.TANK:
+        return query_tanks.assigned(connection, selection)
     if view.mean is Mean.HOURLY:
         return query_summaries.means(connection, selection, "hour", *view.variables)
     if view.mean is Mean.DAILY:
@@ -140,6 +144,13 @@ def _notes(connection: "Connection", selection: "Selection", columns: "Columns")
     if failed := query_notes.failed(connection, selection):
         others = f" (and {len(failed) - 1} more)" * (len(failed) > 1)
         notes.append(f"run {failed[0][0]}{others} could not be integrated: {failed[0][1]}")
+    if linear := query_notes.uncorrected(connection, selection):
+        notes.append(
+            f"no nonlinearity correction for {len(linear)} of these results, from "
+            f"{linear[0]:%Y-%m-%dT%H:%M} to {linear[-1]:%Y-%m-%dT%H:%M}, unlike others of their "
+            "series: no recent cal runs precede them, and their uncertainty leaves that error out; "
+            "`--variable fit` is empty for them"
+        )
     if columns["time"] and set(columns.get("concentration", ())) == {None}:
         notes.append("none of these has a concentration; `acqd show RUN` says why")
     return notes

@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from acqd.cli.times import time_argument
+from acqd.cli.times import end_argument, time_argument
 
 
 class Layout(StrEnum):
@@ -21,6 +21,7 @@ class Layout(StrEnum):
 class Mean(StrEnum):
     HOURLY = "hourly"
     DAILY = "daily"
+    TANK = "tank"
 
 
 Since = Annotated[
@@ -29,7 +30,12 @@ Since = Annotated[
 ]
 Until = Annotated[
     datetime | None,
-    typer.Option("--to", metavar="TIME", parser=time_argument, help="Before this time (UTC)."),
+    typer.Option(
+        "--to",
+        metavar="TIME",
+        parser=end_argument,
+        help="Up to and including this day or minute (UTC).",
+    ),
 ]
 Instrument = Annotated[
     str | None, typer.Option("--instrument", metavar="NAME", help="Only this instrument's.")
@@ -58,7 +64,8 @@ Variables = Annotated[
     ),
 ]
 Means = Annotated[
-    Mean | None, typer.Option("--mean", help="Means, without flagged and filtered points.")
+    Mean | None,
+    typer.Option("--mean", help="Means, without flagged points; tank assigns each tank its value."),
 ]
 Precision = Annotated[
     bool, typer.Option("--precision", help="The scatter of each day's standards.")

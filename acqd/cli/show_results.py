@@ -62,6 +62,8 @@ def _calibration(result: Row) -> Iterator[tuple[str, str]]:
         yield "on file", f"{assay['tank']} = {cell(assay['value'])}{spread}{when}"
     if result["fit"]:
         yield "fit", result["fit"]
+    elif result["concentration"] is not None:
+        yield "fit", "none; taken as linear, and the uncertainty leaves out any nonlinearity"
     if result["uncertainty"] is not None:
         parts = {name: result[f"uncertainty_{name}"] for name in ("repeatability", "tank", "fit")}
         yield "uncertainty", ", ".join(f"{n} {v:.3g}" for n, v in parts.items() if v is not None)

@@ -1,13 +1,15 @@
 """TIME, as every command takes it. An option says `typer.Option(parser=time_argument)`."""
 
 import re
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 
 import typer
 
 from acqd.errors import InputError
 
 _AS_IN_RUN_NAMES = re.compile(r"\d{6}(\.\d{4})?")
+_CLOCK = re.compile(r"[T ]([\d:.,]+)", re.IGNORECASE)
+_UNITS = {0: "days", 2: "hours", 4: "minutes", 6: "seconds"}  # by the digits of the clock
 
 
 def parse_time(text: str) -> datetime:
@@ -31,3 +33,14 @@ def time_argument(text: str) -> datetime:
         return parse_time(text)
     except InputError as error:
         raise typer.BadParameter(str(error)) from None
+
+
+def end_argument(text: str) -> datetime:
+    """For `--to`, which includes all of the day or minute that it names: the moment after that."""
+    time, text = time_argument(text), text.strip()
+    clock = match[1] if (match := _CLOCK.search(text)) else text.partition(".")[2]
+    unit = _UNITS.get(sum(map(str.isdigit, clock)), "microseconds")
+    try:
+        return time + timedelta(**{unit: 1})
+    except OverflowError:
+        return datetime.max.replace(tzinfo=UTC)

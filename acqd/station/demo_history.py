@@ -121,7 +121,7 @@ def write_files(history: History, folder: Path, progress: Progress) -> None:
 
 def _load_records(connection: Connection, history: History) -> None:
     author = trail.local_author(REASON)
-    methods.add(connection, Method.from_toml(METHOD), author)
+    methods.add(connection, Method.from_toml(METHOD), author, instrument=GC)
     records_loading.load_standards(connection, Standards.from_text(history.standards), author)
     records_loading.load_ports(connection, PortsLog.from_text(history.ports_log), author)
     records_loading.load_calibration(connection, CALIBRATION, author)

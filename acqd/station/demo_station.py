@@ -70,7 +70,10 @@ window_s = 4
 """
 
 
-METHOD = "\n".join(COMPOUND.format(*each) for each in RETENTION_TIMES_S.items())
+# The method also goes into the records, where cal runs do not move retention times.
+METHOD = "update_times_on = []\n\n" + "\n".join(
+    COMPOUND.format(*each) for each in RETENTION_TIMES_S.items()
+)
 
 SEQUENCE = """
 [instruments.gc1.sequence]

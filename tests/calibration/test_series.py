@@ -168,7 +168,5 @@ def test_a_step_in_response_is_no_outlier():
 
 
 def test_a_tank_is_assigned_the_mean_of_its_runs():
-    runs = series("std tank std tank std", [100, 50, 100, 51, 100], tank=[*"ANANA"])
-    (found,) = assign(runs, run(runs, values=standards(sd=0.05)))
-    assert (found.tank, found.value, found.runs) == ("N", approx(934.25), (1, 3))
-    assert found.uncertainty == approx(0.05 * found.value, rel=0.05)
+    value, uncertainty = assign(np.array([99.0, 101]), np.full(2, 0.1), np.full(2, 3.0))
+    assert (value, uncertainty) == approx((100, 10**0.5))

@@ -87,7 +87,7 @@ def test_stale_results_and_bad_requests_are_named(lab, tmp_path):
     assert not by_sample(lab, "--compound", "BENZENE")["river"]["stale"]
     for options, code, message in [
         ((), 1, "no amount for L1"),  # of d6
-        (("--to", "240924.0830"), 1, "too few levels"),
+        (("--to", "240924.0829"), 1, "too few levels"),
         (("--from", "2025-01-01"), 1, "no results match"),
         (("--compound", "xylene"), 1, "it has benzene, d6"),
         (("--detection-limit", "L9"), 1, "choose one of L1"),

@@ -90,14 +90,14 @@ def test_a_run_takes_its_own_method_then_the_dated_then_the_undated(acqd):
 def test_a_point_overrules_a_range_and_each_is_undone_alone(acqd):
     acqd("flag", "--from", "240925", "--to", "2090-01-01", "--port", 5)
     acqd("flag", "--at", "240925.0846", "--compound", "CH4", "--flag", "u")
-    acqd("flag", "--from", "240924", "--to", "240925", "--compound", "co2")
+    acqd("flag", "--from", "240924", "--to", "240924", "--compound", "co2")
     assert (flags_of("ch4"), flags_of("co2")) == (".UF", "FFF")
     acqd("undo", 1)
     assert (flags_of("ch4"), flags_of("co2")) == (".U.", "F..")
     acqd("flag", "--run", "r1", "--run", "r2")
     assert flags_of("ch4") == ".FF"
     acqd("flag", "--run", "r1", "--flag", "none")
-    acqd("flag", "--from", "240924", "--to", "240925", "--compound", "CO2", "--flag", "none")
+    acqd("flag", "--from", "240924", "--to", "240924", "--compound", "CO2", "--flag", "none")
     assert flags_of("co2") == "..F"
 
 

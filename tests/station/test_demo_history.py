@@ -49,8 +49,10 @@ def test_what_the_demo_suggests_works_and_its_live_run_continues_the_series(acqd
         outcome = acqd(*command, *(["--speed=max"] if command[0] == "demo" else []))
         assert outcome.code == 0, command
     assert "provisional" in outcome.stdout
+    assert "update_times_on" not in outcome.stderr
+    assert ("toluene" in outcome.stdout, "in place of" in outcome.stderr) == (True, False)
     *_, before, live = acqd("results", "--compound=ethane", "--type=air", "--format=json").rows
-    assert (live["run"], live["instrument"]) == (len(History(1)) + 1, before["instrument"])
+    assert (live["run"] > len(History(1)), live["instrument"]) == (True, before["instrument"])
     true_ppt = air_ppt(len(History(1)) * 3600, datetime.fromisoformat(live["time"]), 0)
     assert live["concentration"] == pytest.approx(true_ppt["ethane"], rel=0.01)
     again = acqd("demo", "--days", 1, "--db", "acqd.db")
