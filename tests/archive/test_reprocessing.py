@@ -137,7 +137,7 @@ def test_one_runs_method_marks_exactly_what_then_changes(database, run_id, neigh
 
 def test_a_period_leaves_the_rest_stale(database, acqd):
     change(database, methods.add, SMOOTHER)
-    done = acqd("reprocess", "--db", database.path, "--to", "250301.0100", "--format", "json")
+    done = acqd("reprocess", "--db", database.path, "--to", "250301.0059", "--format", "json")
     assert done.rows[0]["runs_integrated"] == 3
     assert {("n2o", run_id) for run_id in range(4, RUNS + 1)} <= stale(database)
     assert "still stale" in done.stderr
