@@ -1,12 +1,11 @@
-"""How long a real ion-trap run takes to read: python benchmarks/reading.py [FILE]"""
+"""How long a real ion-trap run takes to read: python -m benchmarks.reading [FILE]"""
 
 import sys
 import timeit
 from pathlib import Path
 
-from targets import Figure, report
-
 from acqd import read
+from benchmarks.targets import Figure, report
 
 DEFAULT = Path(__file__).resolve().parents[2] / "shared/data/varian/STRD15.SMS"
 MOST_S = 0.5

@@ -16,8 +16,6 @@ from pathlib import Path
 
 import numpy as np
 from sqlalchemy import insert
-from targets import Figure, report
-from usage import memory_mb
 
 import acqd
 from acqd.archive import calculation, methods, query, records_loading, workers
@@ -27,6 +25,8 @@ from acqd.calibration.standards import Standards
 from acqd.store import codec, schema
 from acqd.store.database import Database
 from acqd.trace import Array
+from benchmarks.targets import Figure, report
+from benchmarks.usage import memory_mb
 
 YEAR_RUNS, POINTS, COMPOUNDS = 26_280, 12_000, 10
 TIME_S = np.arange(POINTS) / 10
