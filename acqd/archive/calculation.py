@@ -1,23 +1,26 @@
-"""The results of a short period from stored peaks and the records, within one transaction."""
+"""The results of a short period from stored peaks and the records."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Iterator
 from datetime import UTC, datetime, timedelta
+from functools import partial
 from operator import itemgetter
 from typing import Any
 
 from sqlalchemy import Connection
 
 from acqd.archive import records
-from acqd.archive.deriving import WRITTEN, derive
+from acqd.archive.deriving import WRITTEN, Derived, derive
 from acqd.archive.measuring import measured
 from acqd.archive.method_changes import Versions
 from acqd.archive.situation import Situation
+from acqd.calibration.arrays import Mask
 from acqd.calibration.series import reach
-from acqd.store import integrations, results
+from acqd.store import integrations, methods, results
 from acqd.store.columns import utc_text
 from acqd.store.integrations import Finished
 
 EARLIEST, LATEST = datetime.min.replace(tzinfo=UTC), datetime.max.replace(tzinfo=UTC)
+_RUN = results.KEY.index("run_id")
 
 
 def update(
@@ -28,18 +31,42 @@ def update(
 ) -> list[dict[str, Any]]:
     """Store the results of the runs that started in this period, and of those that depend on them.
 
-    After a run's end, give its start as `since`. Returns the rows that are new or have changed,
+    All in one transaction, so not beside a daemon. Returns the rows that are new or have changed,
     oldest first, as dicts with every column of `schema.results` (None for no value).
     """
-    known = records.load(connection, instrument)
     since, until = since or EARLIEST, until or LATEST
+    measure_period(connection, instrument, since, until)
+    changed: list[dict[str, Any]] = []
+    for derived, within in around(connection, instrument, since, until):
+        results.set_values(connection, WRITTEN, derived.updates(within & derived.due))
+        changed += derived.as_dicts(within & derived.changed)
+    return sorted(changed, key=itemgetter("time", "run_id"))
+
+
+def measure_period(
+    connection: Connection, instrument: str, since: datetime, until: datetime
+) -> None:
+    """Give rows to the runs of this period that lack them."""
     own = list(integrations.finished(connection, instrument, since, until))
-    versions = Situation(connection, instrument, known, ()).versions
+    versions = Versions(partial(methods.get, connection))
     measure(connection, unmeasured(connection, own), versions)
+
+
+def around(
+    connection: Connection,
+    instrument: str,
+    since: datetime,
+    until: datetime = LATEST,
+    without: Collection[int] = (),
+) -> Iterator[tuple[Derived, Mask]]:
+    """Each series about this period, and which of its rows the period bears on. It only reads.
+
+    The runs `without` count as not yet ended.
+    """
     compounds = results.compounds(connection, instrument)
     if not compounds:
-        return []
-
+        return
+    known = records.load(connection, instrument)
     before_s, after_s = reach(known.settings)
     # However long ago the run before was, its results have been waiting for this one.
     first = _moved(integrations.start_before(connection, instrument, since) or since, -after_s)
@@ -49,17 +76,16 @@ def update(
     if not any(results.has_cal_runs(connection, instrument, name, *span) for name in compounds):
         start = _moved(first, -reach(known.settings, cal_runs=False).before_s)
     finished = integrations.finished(connection, instrument, start, end)
-    situation = Situation(connection, instrument, known, finished)
+    ended = (each for each in finished if each.run.id not in without)
+    situation = Situation(connection, instrument, known, ended)
 
-    changed: list[dict[str, Any]] = []
     for name in compounds:
-        if rows := results.series(connection, instrument, name, utc_text(first), utc_text(end)):
+        rows = results.series(connection, instrument, name, utc_text(first), utc_text(end))
+        if rows := [row for row in rows if row[_RUN] not in without]:
             earlier = results.references(connection, instrument, name, utc_text(start), span[1])
+            earlier = [row for row in earlier if row[_RUN] not in without]
             derived = derive(situation, name, earlier + rows)
-            within = derived.between(first, last)
-            results.set_values(connection, WRITTEN, derived.updates(within & derived.due))
-            changed += derived.as_dicts(within & derived.changed)
-    return sorted(changed, key=itemgetter("time", "run_id"))
+            yield derived, derived.between(first, last)
 
 
 def unmeasured(connection: Connection, finished: list[Finished]) -> list[Finished]:

@@ -46,19 +46,22 @@ class Derived(NamedTuple):
     @property
     def due(self) -> Mask:
         """The rows that are not stored as they would be now."""
-        return self.changed | (self.unsettled != self.marked)
+        return self.changed | (self.unsettled ^ self.marked)
 
     def as_dicts(self, which: Mask) -> Iterator[dict[str, Any]]:
         """Whole rows, as they would be now."""
-        for index, values in zip(np.flatnonzero(which), self.updates(which), strict=True):
+        for index, values in zip(np.flatnonzero(which).tolist(), self.updates(which), strict=True):
             row = dict(zip(results.NAMES, self.rows[index], strict=True))
             row.update(zip(WRITTEN, values, strict=False))
             yield row | {"time": datetime.fromisoformat(row["time"])}
 
+    def keys(self, which: Mask) -> Iterator[Row]:
+        return (self.rows[index][: len(results.KEY)] for index in np.flatnonzero(which).tolist())
+
     def updates(self, which: Mask) -> Iterator[Row]:
         """The values of WRITTEN, and then the key."""
         columns = [_plain(self.values[name][which]) for name in DERIVED]
-        keys = (self.rows[index][: len(results.KEY)] for index in np.flatnonzero(which))
+        keys = self.keys(which)
         stale = self.unsettled[which].tolist()
         return ((*values, *key) for *values, key in zip(*columns, stale, keys, strict=True))
 
@@ -96,8 +99,8 @@ def _unsettled(situation: Situation, compound: str, stored: Columns, values: Val
     for index in np.flatnonzero(is_open):  # a peak's own defects may go with the method
         columns["caution"][index] = " ".join(run_cautions(standings[index].finished.run))
     now = _measurements(situation, compound, standings, columns)
-    nudged = {key: _nudged(getattr(now, key), is_open) for key in ("area", "height", "width_s")}
-    moved = _values(situation, standings, replace(now, **nudged))
+    area, height, width_s = (_nudged(each, is_open) for each in (now.area, now.height, now.width_s))
+    moved = _values(situation, standings, replace(now, area=area, height=height, width_s=width_s))
     return is_open[is_stored] | _differ(values, {k: v[is_stored] for k, v in moved.items()})
 
 
@@ -137,7 +140,7 @@ def _flags(
     for row in records.range_flags.rows:
         span_s = (row.start.timestamp(), row.end.timestamp() + MINUTE.total_seconds())
         near[slice(*time_s.searchsorted(span_s))] = True
-    for index in np.flatnonzero(near):
+    for index in np.flatnonzero(near).tolist():
         flags[index] = records.flag_for(standings[index].finished.run, compound) or ""
     return flags
 
@@ -179,7 +182,10 @@ def _array(name: str, column: Sequence[Any]) -> NDArray[Any]:
 
 
 def _plain(values: NDArray[Any]) -> list[Any]:
-    return (values if values.dtype == object else np.where(np.isnan(values), None, values)).tolist()
+    plain = values.astype(object)
+    if values.dtype != object:
+        plain[np.isnan(values)] = None
+    return list(plain.tolist())
 
 
 def _differ(one: Values, other: Values) -> Mask:
@@ -189,4 +195,4 @@ def _differ(one: Values, other: Values) -> Mask:
         else one[name] != other[name]
         for name in DERIVED
     ]
-    return np.any(masks, axis=0)
+    return np.asarray(np.any(masks, axis=0))

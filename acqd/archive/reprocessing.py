@@ -3,6 +3,7 @@
 All that is left to do follows from the database, so an interrupted job is resumed by the next.
 """
 
+from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass, field
 from datetime import datetime
@@ -15,7 +16,7 @@ from acqd.archive.deriving import WRITTEN
 from acqd.archive.planning import Progress, Scope
 from acqd.archive.situation import Situation
 from acqd.archive.workers import BATCH_RUNS, Done
-from acqd.store import channels, integrations, peaks, results, runs, schema
+from acqd.store import channels, held, integrations, peaks, results, runs, schema
 from acqd.store.database import Database
 
 
@@ -55,6 +56,7 @@ def reprocess(
             for batch in batches:
                 with database.write() as connection:
                     _store(connection, batch)
+                    held.overtake(connection, name)
                 outcome.integrated += len(batch)
         while not _calculate(database, name, scope, progress, outcome):
             pass  # a record changed meanwhile
@@ -75,6 +77,7 @@ def _prepare(database: Database, instrument: str, scope: Scope) -> planning.Plan
             with database.write() as writing:
                 batch = missing[start : start + BATCH_RUNS]
                 calculation.measure(writing, batch, situation.versions)
+                held.overtake(writing, instrument)
         return planning.plan(situation, scope)
 
 
@@ -115,11 +118,27 @@ def _calculate(
                 return False
             outcome.changed += int(np.count_nonzero(within & derived.changed))
             progress(f"Calculating {instrument}", count, total)
-    with database.write() as writing:
-        if _newest(writing, instrument) != newest:
-            # The daemon ended a run since the snapshot, and knew more about the last results.
-            calculation.update(writing, instrument, newest)
-    return True
+    return _catch_up(database, instrument, newest, holds)
+
+
+def _catch_up(
+    database: Database,
+    instrument: str,
+    newest: datetime | None,
+    holds: Callable[[Connection], bool],
+) -> bool:
+    """If the daemon ended a run since the snapshot, it knew more about the last results."""
+    while True:
+        with database.read() as reading:
+            since, newest = newest, _newest(reading, instrument)
+            if since == newest:
+                return True
+            for derived, within in calculation.around(
+                reading, instrument, since or calculation.EARLIEST
+            ):
+                rows = list(derived.updates(within & derived.due))
+                if not staleness.write_in_parts(database, WRITTEN, rows, holds):
+                    return False
 
 
 def _newest(connection: Connection, instrument: str) -> datetime | None:

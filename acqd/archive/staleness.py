@@ -9,7 +9,7 @@ from acqd.archive import records
 from acqd.archive.deriving import Derived, derive
 from acqd.archive.situation import Situation
 from acqd.calibration.arrays import Mask
-from acqd.store import integrations, results
+from acqd.store import held, integrations, results
 from acqd.store.database import Database, afterwards
 from acqd.store.results import Row
 from acqd.store.schema import unchecked
@@ -36,6 +36,11 @@ def settle(database: Database) -> None:
         if newest is None:
             return
         _settle(database, newest.instrument, newest.id)
+
+
+def is_unchecked(connection: Connection, instrument: str) -> bool:
+    """Whether a change may have made any of its results stale, and they are yet to be marked."""
+    return connection.scalar(select(unchecked.c.id).filter_by(instrument=instrument)) is not None
 
 
 def marks_so_far(connection: Connection) -> int:
@@ -67,6 +72,7 @@ def write_in_parts(
             if not still_holds(connection):
                 return False
             results.set_values(connection, names, rows[start : start + ROWS_AT_ONCE])
+            held.overtake(connection, rows[start][len(names) + results.KEY.index("instrument")])
     return True
 
 
@@ -76,7 +82,7 @@ def write_marks(
     stale = derived.changed | derived.unsettled
     rows = [
         (bool(stale[index]), *derived.rows[index][: len(results.KEY)])
-        for index in np.flatnonzero(which & (stale != derived.marked))
+        for index in np.flatnonzero(which & (stale != derived.marked)).tolist()
     ]
     return write_in_parts(database, ["stale"], rows, still_holds)
 
@@ -85,7 +91,7 @@ def _settle(database: Database, instrument: str, note: int) -> None:
     its_notes = unchecked.c.instrument == instrument
 
     def is_newest(connection: Connection) -> bool:
-        return connection.scalar(select(func.max(unchecked.c.id)).where(its_notes)) == note
+        return bool(connection.scalar(select(func.max(unchecked.c.id)).where(its_notes)) == note)
 
     with database.read() as reading:
         for derived in every_series(reading, instrument):

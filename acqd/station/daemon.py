@@ -158,7 +158,7 @@ class Station:
             serving = [tasks.create_task(_contained(service)) for service in services]
             publishing = publisher and tasks.create_task(publisher.work())
             recovering = tasks.create_task(recover())
-            serving.append(tasks.create_task(self._give_up_on_stop(recovering)))
+            serving.append(tasks.create_task(self._give_up_on_stop(recovering, writer)))
             await asyncio.wait([recovering], timeout=None if self._is_replay else RECOVERY_WAIT_S)
             await self._acquire()
             if not self._stopped:
@@ -173,10 +173,11 @@ class Station:
                 await publishing
             writer.close()
 
-    async def _give_up_on_stop(self, recovering: asyncio.Task[None]) -> None:
-        """A cut run's points are stored already, so its end can wait for the next start."""
+    async def _give_up_on_stop(self, recovering: asyncio.Task[None], writer: Writer) -> None:
+        """The points are stored, so a recovery or a calculation can wait for the next start."""
         await self._stop_due.wait()
         await asyncio.sleep(STOP_LIMIT_S / 2)
+        writer.out_of_time.set()
         if recovering.cancel():
             log.warning("a run that was cut short is left for the next start; nothing is lost")
 

@@ -15,14 +15,14 @@ from acqd.dsp.ring_buffer import Block
 from acqd.errors import AcqdError
 from acqd.integration.method import Method
 from acqd.integration.results import Peak
-from acqd.station import concentrations, replaying, run_plan
+from acqd.station import concluding, replaying, run_plan
 from acqd.station.announcer import Alarm, Announcer
 from acqd.station.config import StationConfig
 from acqd.station.detection import Detection
 from acqd.station.feed import Kind
-from acqd.station.run_ending import Ended, store_end
+from acqd.station.run_ending import store_end
 from acqd.station.writer import Transaction
-from acqd.store import channels, peaks, recordings, runs, station_lock
+from acqd.store import channels, held, peaks, recordings, runs, station_lock
 from acqd.store.database import Database
 
 log = logging.getLogger(__name__)
@@ -73,14 +73,15 @@ async def recover(
 
     `own` has the announcers of the station's instruments, which can later clear an alarm.
     """
+    if show:  # the station itself, and no replay
+        await _conclude_held(database, announcer, own)
     for each in cut:
         run = each.run
         try:
             found = await _integrate(database, run.id)
             voice = announcer.on_behalf_of(run.instrument)
-            if ended := await announcer.writer.submit(partial(_end, each, found, voice, show)):
-                if ended.failure:
-                    concentrations.report(own.get(run.instrument, announcer), run.id, ended.failure)
+            if await announcer.writer.submit(partial(_end, each, found, voice, show)):
+                await concluding.conclude(own.get(run.instrument, voice), show)
                 log.warning(
                     "%s: run %d (%s) was cut short; it is stored as interrupted with %d points",
                     *(run.instrument, run.id, run.name, run.points),
@@ -89,6 +90,19 @@ async def recover(
             message = f"run {run.id} was cut short, and cannot be ended: {error}"
             log.error("%s", message)  # of every run; the alarm names only the first
             announcer.fail(Alarm.STORAGE, message, run.id)
+
+
+async def _conclude_held(
+    database: Database, announcer: Announcer, own: Mapping[str, Announcer]
+) -> None:
+    """The runs that had ended, and lacked only their concentrations."""
+    with database.read() as connection:
+        names = held.instruments(connection)
+    for name in names:
+        try:
+            await concluding.conclude(own.get(name) or announcer.on_behalf_of(name))
+        except Exception as error:
+            announcer.fail(Alarm.STORAGE, f"{name}: a run's end cannot be announced: {error}")
 
 
 class _Found(NamedTuple):
@@ -150,7 +164,7 @@ def _is_same(one: Peak, other: Peak) -> bool:
 
 def _end(
     cut: Cut, found: _Found, voice: Announcer, show: bool, writing: Transaction
-) -> Ended | None:
+) -> runs.Run | None:
     connection, run = writing.connection, cut.run
     if runs.get(connection, run.id).state is not runs.State.RUNNING:
         return None  # its own process, or another that was starting, came first

@@ -2,26 +2,21 @@
 
 from collections.abc import Mapping
 from datetime import datetime
-from typing import Any, NamedTuple
+from typing import Any
 
 from sqlalchemy import Connection
 
 from acqd.integration.identification import missing_references
-from acqd.station import concentrations
+from acqd.station import concluding
 from acqd.station.announcer import Announcer
 from acqd.station.detection import Detection
-from acqd.station.feed import Kind
+from acqd.station.feed import Kind, Message
 from acqd.station.run_plan import Plan
 from acqd.station.writer import Transaction
-from acqd.store import channels, integrations, outbox, peaks, points, runs
+from acqd.store import channels, held, integrations, outbox, peaks, points, runs
 from acqd.store.columns import utc_text
 
 _ANNOUNCED = ("state", "name", "type", "port", "flush", "sample")
-
-
-class Ended(NamedTuple):
-    run: runs.Run
-    failure: str | None  # of the calculation
 
 
 def store_end(
@@ -32,8 +27,8 @@ def store_end(
     detections: Mapping[str, Detection],
     plan: Plan,
     writing: Transaction,
-) -> Ended:
-    """Store the peaks, close the run, calculate and announce it all. A job for the writer."""
+) -> runs.Run:
+    """Store the peaks, close the run and hold its event. A job for the writer; then `conclude`."""
     connection = writing.connection
     results = [
         {**describe(channel), **_store_result(connection, channel.id, detections[channel.name])}
@@ -41,18 +36,22 @@ def store_end(
     ]
     run = runs.end(connection, run_id, state, ended)
     _keep_bases(connection, run, detections, plan)
-    calculated = concentrations.calculate(writing, run)
-    more = {"ended": utc_text(ended), "points": run.points, "channels": results}
-    announce_run(announcer, writing, run, **more, concentrations=calculated.own)
-    concentrations.announce_others(announcer, writing, calculated)
-    return Ended(run, calculated.failure)
+    failure = concluding.measure(connection, run)
+    more = {"ended": utc_text(ended), "points": run.points, "channels": results, "failure": failure}
+    end = run_event(announcer, connection, run, **more)
+    held.add(connection, run.instrument, writing.station, end.kind, end.payload, ends_run=run.id)
+    if run.instrument == outbox.REPLAY:
+        concluding.at_once(announcer, writing)
+    return run
 
 
-def announce_run(announcer: Announcer, writing: Transaction, run: runs.Run, **more: object) -> None:
+def run_event(
+    announcer: Announcer, connection: Connection, run: runs.Run, **more: object
+) -> Message:
     fields = {name: getattr(run, name) for name in _ANNOUNCED}
-    replaces = runs.replaced_by(writing.connection, run.id)
+    replaces = runs.replaced_by(connection, run.id)
     fields |= {"started": utc_text(run.started), "replaces": replaces, **more}
-    writing.announce(announcer.event(Kind.RUN, run.id, fields))
+    return announcer.event(Kind.RUN, run.id, fields)
 
 
 def describe(channel: channels.StoredChannel) -> dict[str, Any]:

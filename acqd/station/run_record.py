@@ -9,13 +9,13 @@ from functools import partial
 from acqd.dsp.ring_buffer import Block
 from acqd.instrument import Gap, Started
 from acqd.integration.results import Peak
-from acqd.station import concentrations
+from acqd.station import concluding
 from acqd.station.announcer import Alarm, Announcer
 from acqd.station.config import Instrument
 from acqd.station.detection import Detection
 from acqd.station.feed import Kind
 from acqd.station.health.run_health import RunHealth
-from acqd.station.run_ending import announce_run, describe, store_end
+from acqd.station.run_ending import describe, run_event, store_end
 from acqd.station.run_plan import Plan
 from acqd.station.writer import Transaction
 from acqd.store import channels, methods, peaks, points, runs, scans
@@ -87,8 +87,8 @@ class RunRecord:
         assert self.id is not None
         ended = self.started + timedelta(seconds=max(self._last_s.values(), default=0.0))
         job = partial(store_end, self._announcer, self.id, state, ended, detections, plan)
-        run, failure = await self._submit(job)
-        concentrations.report(self._announcer, run.id, failure)
+        run = await self._submit(job)
+        await concluding.conclude(self._announcer)
         log.info("%s: run %d %s with %d points", run.instrument, run.id, state, run.points)
         troubled = {
             Alarm.GAP: self._has_gaps,
@@ -145,7 +145,7 @@ class RunRecord:
             time_s, signal, *_ = self._monitors[each.name]
             points.add(connection, ids[each.name], time_s, signal, points.Kind.MONITOR)
         described = [describe(each) for each in channels.of_run(connection, run.id)]
-        announce_run(self._announcer, writing, run, channels=described)
+        writing.announce(run_event(self._announcer, connection, run, channels=described))
         return run, ids
 
     def _store_points(self, channel: str, block: Block, writing: Transaction) -> None:

@@ -2,6 +2,8 @@
 
 import asyncio
 import json
+import threading
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass, field
@@ -9,16 +11,17 @@ from typing import Any, TypeAlias, TypeVar
 
 from sqlalchemy import Connection
 
-from acqd.station.feed import Feed, Message
+from acqd.station.feed import Feed, Kind, Message
 from acqd.station.progress import Progress
 from acqd.station.trips import Trips
 from acqd.station.waiting_runs import WaitingRuns
-from acqd.store import outbox
+from acqd.store import held, outbox
 from acqd.store.database import Database
 from acqd.store.errors import StoreError
 
 THREAD = "the database writer"
 RETRY_S = 0.5  # a full disk fails at once, and must not be asked in a tight loop
+_IN_ORDER = (Kind.RUN, Kind.PEAK)  # an alarm never waits
 
 
 @dataclass(frozen=True)
@@ -28,7 +31,18 @@ class Transaction:
     messages: list[Message] = field(default_factory=list)
 
     def announce(self, message: Message) -> None:
-        """The event goes out if, and only if, this transaction is committed."""
+        """The event goes out if, and only if, this transaction is committed.
+
+        It waits behind the end of the instrument's last run, if that is still held.
+        """
+        name = message.instrument
+        if name and message.kind in _IN_ORDER and name in held.instruments(self.connection):
+            held.add(self.connection, name, self.station, message.kind, message.payload)
+        else:
+            self.send(message)
+
+    def send(self, message: Message) -> None:
+        """Like `announce`, but ahead of anything that is held."""
         if self.station is None:
             payload = {"schema": outbox.SCHEMA, **message.payload}
         else:
@@ -53,6 +67,8 @@ class Writer:
         self.progress = Progress()  # of its own thread, and of those that feed it
         self.trips = Trips()  # of the detectors that feed it
         self.waiting_runs = WaitingRuns()
+        self.concluding: dict[str, asyncio.Lock] = defaultdict(asyncio.Lock)  # by instrument
+        self.out_of_time = threading.Event()  # a stop waits for no calculation once this is set
         self.database = database  # for reading
         self._feed = feed
         self._station = station
@@ -87,6 +103,7 @@ class Writer:
                     self._wake.clear()
                     await self._wake.wait()
         finally:
+            self.out_of_time.set()
             thread.shutdown(wait=False)
 
     async def _settle(self, batch: Sequence[_Order], thread: Executor) -> None:

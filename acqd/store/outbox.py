@@ -40,7 +40,7 @@ def add(connection: Connection, topic: str, payload: Mapping[str, Any]) -> Messa
     }
     if clash := sorted(stamp.keys() & payload.keys()):
         raise ValueError(f"the outbox fills in {', '.join(clash)}; the payload must not")
-    body = json.dumps(_plain({**stamp, **payload}), separators=(",", ":"))
+    body = json.dumps(plain({**stamp, **payload}), separators=(",", ":"))
     message = Message(stamp["sequence"], stamp["id"], topic, body)
     connection.execute(insert(outbox), {"station": station, **message._asdict()})
     return message
@@ -92,11 +92,11 @@ def last_sequence(connection: Connection, station: str | None = None) -> int:
     return connection.scalar(query) or 0
 
 
-def _plain(value: Any) -> Any:
+def plain(value: Any) -> Any:
     if isinstance(value, Mapping):
-        return {key: _plain(item) for key, item in value.items()}
+        return {key: plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
+        return [plain(item) for item in value]
     if isinstance(value, float) and not math.isfinite(value):
         return None
     return utc_text(value) if isinstance(value, datetime) else value

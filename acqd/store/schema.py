@@ -10,22 +10,14 @@ from sqlalchemy import (
     Index,
     Integer,
     LargeBinary,
-    MetaData,
     Table,
     Text,
     UniqueConstraint,
 )
 
 from acqd.store.columns import Measured, UtcTime
-
-# SQLite alters a table by copying it, and Alembic can then only find constraints that have names.
-metadata = MetaData(
-    naming_convention={
-        "ix": "ix_%(table_name)s_%(column_0_N_name)s",
-        "uq": "uq_%(table_name)s_%(column_0_N_name)s",
-        "fk": "fk_%(table_name)s_%(column_0_name)s",
-    }
-)
+from acqd.store.schema_metadata import metadata as metadata
+from acqd.store.schema_results import results as results
 
 methods = Table(
     "methods",
@@ -239,62 +231,15 @@ unchecked = Table(
     sqlite_autoincrement=True,  # a later change always has a higher id
 )
 
-# Stored in the order of its key, so that a series lies on neighbouring pages.
-results = Table(
-    "results",
+# A run's end that waits for its concentrations, and the instrument's events behind it.
+held = Table(
+    "held",
     metadata,
-    Column("instrument", Text, primary_key=True),
-    Column("compound", Text, primary_key=True),
-    Column("time", UtcTime, primary_key=True),  # the run's start
-    Column("run_id", Integer, ForeignKey("runs.id"), primary_key=True, index=True),
-    # From the peak; the numbers are null if the compound was not found.
-    Column("channel", Text, nullable=False),
-    Column("method_id", Integer),  # the version that found the peak
-    Column("retention_time_s", Float),
-    Column("area", Float),
-    Column("height", Float),
-    Column("width_s", Float),
-    Column("skew", Float),
-    *(  # the first two qualifiers over the target
-        Column(f"{qualifier}_{measure}_ratio", Float)
-        for qualifier in ("q1", "q2")
-        for measure in ("retention_time", "area", "height", "width")
-    ),
-    Column("caution", Text),  # why it is no good sample, in words: "flush", "clipped gap" ...
-    # From the records.
-    Column("type", Text),
-    Column("port", Integer),
-    Column("tank", Text),
-    Column("flag", Text),  # F or U, by a person
-    # From the calculation.
-    Column("outlier", Boolean),  # the filter's *
-    Column("norm_area", Float),
-    Column("norm_height", Float),
-    Column("norm_width", Float),
-    Column("norm_height_over_area", Float),
-    Column("q1_norm_area_ratio", Float),
-    Column("q1_norm_height_ratio", Float),
-    Column("q2_norm_area_ratio", Float),
-    Column("q2_norm_height_ratio", Float),
-    Column("concentration", Float),  # the reported one of the next two
-    Column("concentration_area", Float),
-    Column("concentration_height", Float),
-    Column("uncertainty", Float),  # one standard deviation
-    Column("uncertainty_95", Float),  # half the width of the 95 % interval
-    Column("uncertainty_repeatability", Float),  # these three add in squares to `uncertainty`
-    Column("uncertainty_tank", Float),
-    Column("uncertainty_fit", Float),
-    Column("reason", Text),  # why there is no concentration
-    Column("blank", Float),  # the area or height that was subtracted
-    Column("fit", Text),  # the nonlinearity's model, coefficients and cal runs, in words
-    Column("reported", Text),  # "area" or "height"
-    Column("unit", Text),
-    Column("scale", Text),
-    Column("provisional", Boolean),  # the next standard has yet to run
-    Column("before_run_id", Integer),  # the standards on either side
-    Column("after_run_id", Integer),
-    Column("standard_tank", Text),
-    Column("standard_value", Float),  # that tank's, at the time of the run
-    Column("stale", Boolean, nullable=False, server_default="1"),
-    sqlite_with_rowid=False,
+    Column("id", Integer, primary_key=True),
+    Column("instrument", Text, nullable=False),
+    Column("station", Text),
+    Column("kind", Text, nullable=False),
+    Column("payload", JSON, nullable=False),
+    Column("ends_run", Integer),
+    Column("overtaken", Integer, nullable=False),
 )

@@ -9,6 +9,7 @@ import pytest
 
 from acqd.archive import calculation, records
 from acqd.cli.live import EventPrinter
+from acqd.station.concentrations import Calculated
 from acqd.station.config import Instrument, load_config
 from acqd.station.run_plan import Planner
 from acqd.store.database import Database
@@ -130,16 +131,20 @@ async def test_each_run_has_the_records_of_its_start(tmp_path, db, acqd):
         assert (await planner.plan(gc, datetime(2020, 6, 1, tzinfo=UTC))).method is None
 
 
-def test_a_failed_calculation_costs_only_the_concentrations(tmp_path, db, monkeypatch):
-    update, failures = calculation.update, iter([True, False])
+@pytest.mark.parametrize(
+    ("owner", "step"),
+    [(calculation, "measure_period"), (calculation, "around"), (Calculated, "store")],
+)
+def test_a_failed_calculation_costs_only_the_concentrations(tmp_path, db, monkeypatch, owner, step):
+    real, failures = getattr(owner, step), iter([True])
 
-    def failing(connection, *period):
-        rows = update(connection, *period)
-        if next(failures):
-            connection.exec_driver_sql("SELECT nonsense")
-        return rows
+    def failing(*given, **named):
+        result = real(*given, **named)
+        if next(failures, False):
+            raise RuntimeError("nonsense")
+        return result
 
-    monkeypatch.setattr(calculation, "update", failing)
+    monkeypatch.setattr(owner, step, failing)
     station = take(tmp_path, AIR, STD)
     end = station.payloads("run")[1]
     assert (end["state"], end["concentrations"]) == ("complete", [])

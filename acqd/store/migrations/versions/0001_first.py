@@ -247,6 +247,16 @@ def _create_results() -> None:
         sqlite_autoincrement=True,
     )
     op.create_table(
+        "held",
+        _id(),
+        sa.Column("instrument", sa.Text, nullable=False),
+        sa.Column("station", sa.Text),
+        sa.Column("kind", sa.Text, nullable=False),
+        sa.Column("payload", sa.JSON, nullable=False),
+        sa.Column("ends_run", sa.Integer),
+        sa.Column("overtaken", sa.Integer, nullable=False),
+    )
+    op.create_table(
         "results",
         sa.Column("instrument", sa.Text, nullable=False),
         sa.Column("compound", sa.Text, nullable=False),
