@@ -18,7 +18,7 @@ import numpy as np
 from sqlalchemy import insert
 
 import acqd
-from acqd.archive import calculation, methods, query, records_loading, workers
+from acqd.archive import methods, query, records_loading, workers
 from acqd.archive.trail import Author
 from acqd.calibration.ports import PortsLog
 from acqd.calibration.standards import Standards
@@ -114,13 +114,6 @@ def afterwards(path: Path, runs: int) -> Iterator[Figure]:
         yield Figure("reading one compound, s", time.perf_counter() - began_s, 0.5)
         if sum(value is not None for value in series["concentration"]) != runs:
             sys.exit("not every run has a concentration")
-        times_s = []
-        for _ in range(5):
-            with database.write() as connection:
-                began_s = time.perf_counter()
-                calculation.update(connection, "gc", START + runs * SPACING)
-                times_s.append(time.perf_counter() - began_s)
-        yield Figure("the results at the end of a live run, ms", 1e3 * min(times_s))
         began_s, other = time.perf_counter(), Standards.from_text(STANDARDS.replace("100", "101"))
         with database.write() as connection:
             records_loading.load_standards(connection, other, AUTHOR)

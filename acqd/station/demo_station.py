@@ -71,9 +71,7 @@ window_s = 4
 
 
 # The method also goes into the records, where cal runs do not move retention times.
-METHOD = "update_times_on = []\n\n" + "\n".join(
-    COMPOUND.format(*each) for each in RETENTION_TIMES_S.items()
-)
+METHOD = "\n".join(COMPOUND.format(*each) for each in RETENTION_TIMES_S.items())
 
 SEQUENCE = """
 [instruments.gc1.sequence]

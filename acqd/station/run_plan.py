@@ -91,5 +91,5 @@ def _log_change(instrument: Instrument, plan: Plan) -> None:
             "change it with `acqd method add`",
             *(name, version),
         )
-    if plan.method.update_times_on:
+    if plan.method.update_times_on and "update_times_on" in plan.method.model_fields_set:
         log.warning("%s: update_times_on has no effect in a method of the records", name)
