@@ -1,0 +1,1 @@
+"""The routes under /api. They parse, call and return."""
