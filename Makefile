@@ -15,7 +15,7 @@ demo: $(VENV)/.installed
 	@$(BIN)/acqd demo $(ARGS)
 
 test: $(VENV)/.installed-dev
-	@sh scripts/install-mosquitto.sh
+	@sh scripts/install-for-tests.sh
 	$(BIN)/pytest -n $(WORKERS) --dist worksteal $(ARGS)
 
 lint: $(VENV)/.installed-dev

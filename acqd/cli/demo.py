@@ -18,9 +18,11 @@ from acqd.errors import AcqdError
 from acqd.station.address import Address
 
 if TYPE_CHECKING:
+    from acqd.station.demo_history import History
     from acqd.station.feed import Message
 
 MAX_DAYS = 3660  # ten years; a larger number is a slip
+USUAL_DAYS = 1  # something to browse, without a long wait for the first live peak
 TO_TRY = (
     "results --compound propane --type air",
     "results --compound propane --plot propane.png",
@@ -49,22 +51,27 @@ def demo(
         Path | None,
         typer.Option(metavar="DIR", help="With --days: write the history as files to import."),
     ] = None,
+    keep_running: Annotated[
+        bool, typer.Option("--keep-running", help="Go on with air and standards until Ctrl-C.")
+    ] = False,
 ) -> None:
-    """Watch a simulated GC and GC/MS analyse air. There is nothing to configure.
+    """Watch a simulated GC and GC/MS analyse air, here and in a browser. Nothing to configure.
 
     With --days, get a station's past instead: air, standards, a tank change and a few bad runs.
 
-    Example: acqd demo --days 7
+    Example: acqd demo --days 7 --keep-running
     """
     pace = parse_speed(speed)
-    if files and (db or not days):
-        raise typer.BadParameter("it goes with --days, and without --db", param_hint="--files")
+    if files and (db or keep_running or not days):
+        raise typer.BadParameter(
+            "it goes with --days, and without --db or --keep-running", param_hint="--files"
+        )
     if days and files:
         _write_files(days, files)
-    elif days:
-        _fill(days, db)
+    elif days and not keep_running:
+        _past(days, db)
     else:
-        _live(db, pace)
+        _live(db, pace, days, keep_running)
 
 
 def _write_files(days: int, folder: Path) -> None:
@@ -80,43 +87,77 @@ def _write_files(days: int, folder: Path) -> None:
         print(f"    {_acqd()} {command}")
 
 
-def _fill(days: int, db: Path | None) -> None:
+def _fill(days: int, path: Path) -> "History":
     from acqd.cli.progress import progress_bar
     from acqd.station import demo_history
-    from acqd.station.demo_station import GC
     from acqd.store.database import Database
 
     history = demo_history.simulate(days)
-    path = db or Path(tempfile.mkdtemp(prefix="acqd-demo-"), "acqd.db")
     with Database(path) as database, progress_bar() as progress:
         demo_history.fill(database, history, progress)
+    return history
+
+
+def _past(days: int, db: Path | None) -> None:
+    from acqd.station.demo_station import GC
+
+    path = db or Path(tempfile.mkdtemp(prefix="acqd-demo-"), "acqd.db")
+    history = _fill(days, path)
     print(f"{len(history)} simulated runs of {GC}, up to now, with a tank change and 3 bad runs.")
     print(f"The database is {path}. Try next:")
     for command in TO_TRY:
         print(f"    {_acqd()} {command} --db {shlex.quote(str(path))}")
+    print(f"Browse it with: {_acqd()} serve --db {shlex.quote(str(path))}")
     print("And carry the series on with a live run:")
     print(f"    {_acqd()} demo --db {shlex.quote(str(path))}")
 
 
-def _live(db: Path | None, pace: float | None) -> None:
-    from acqd.station.config import load_config
+def _prepare(db: Path | None, pace: float | None, days: int | None, endless: bool) -> Path:
+    """Returns the station file. A database that exists gets no history unless that is asked for."""
     from acqd.station.demo_history import continued
     from acqd.station.demo_station import write_demo_station
+    from acqd.station.private_broker import free_port
+
+    folder = Path(tempfile.mkdtemp(prefix="acqd-demo-"))
+    path = db or folder / "acqd.db"
+    history = _fill(days or USUAL_DAYS, path) if days or not path.exists() else continued(path)
+    sequence = []
+    if history:
+        sequence = [
+            {"type": "air", "port": history.air_port},
+            {"type": "std", "port": history.std_port},
+        ]
+    return write_demo_station(
+        folder,
+        pace,
+        with_trap=True,
+        database=db,
+        sequence=sequence,
+        simulator=history.simulator if history else None,
+        endless=endless,
+        web_port=free_port(),  # the usual one may be a real station's
+    )
+
+
+def _live(db: Path | None, pace: float | None, days: int | None, endless: bool) -> None:
+    from acqd.station.config import load_config
+    from acqd.station.web_settings import page_url
 
     how_fast = f"{pace:g} times real time" if pace else "full speed"
-    history = continued(db) if db else None
     typer.secho(
         f"A simulated GC (Varian 3800) and GC/MS (Varian 240) analyse air at {how_fast}.\n",
         bold=True,
     )
-    air = (history.air_port, history.simulator) if history else None
-    folder = Path(tempfile.mkdtemp(prefix="acqd-demo-"))
-    station = write_demo_station(folder, pace, with_trap=True, database=db, air=air)
+    station = _prepare(db, pace, days, endless)
     config = load_config(station)
+    assert config.web is not None
+    print(f"Watch it, and browse its history, at {page_url(config.web.host, config.web.port)}")
+    print("Ctrl-C ends it.\n" if endless else "It ends after one run.\n", flush=True)
     printer, ends = EventPrinter(), RunEnds()
 
     def show(message: "Message") -> None:
-        ends.hear(message)
+        if not endless:
+            ends.hear(message)
         source = "/".join(filter(None, (config.name, message.instrument)))
         printer.show(source, message.kind, message.payload)
 
@@ -128,6 +169,10 @@ def _live(db: Path | None, pace: float | None) -> None:
     print(f"\nThe database is {config.database}. Try next:")
     print(f"    {_acqd()} runs --db {shlex.quote(str(config.database))}")
     print(f"    {_acqd()} run --config {shlex.quote(str(station))}")
+    print("The page has closed with the demo.")
+    print(f"Open it again with: {_acqd()} serve --db {shlex.quote(str(config.database))}")
+    if not endless:
+        print(f"For a station that goes on: {_acqd()} demo --keep-running")
     outcome.check()
     ends.check()
 

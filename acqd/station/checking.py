@@ -14,6 +14,7 @@ from acqd.instrument import Source, Valve
 from acqd.station.address import Address
 from acqd.station.broker import probe
 from acqd.station.config import load_config
+from acqd.station.web_settings import WebSettings, listen, page_url
 from acqd.store import snapshot, station_lock
 
 LIMIT_S = 60.0  # links have shorter limits of their own; this is for one that does not
@@ -48,6 +49,8 @@ async def check_station(file: Path, database: Path | None = None) -> list[Findin
         for name, valve in each.valves.items():
             trials[f"{each.name} valve {name}"] = partial(_try_valve, valve)
         findings += [await _unless_in_use(database, *trial) for trial in trials.items()]
+    if station.web:
+        findings.append(await _unless_in_use(database, "page", partial(_try_page, station.web)))
     if station.broker is None:
         return [*findings, Finding("broker", Result.SKIPPED, "there is no [mqtt] table")]
     return [*findings, await _attempt("broker", _try_broker(station.broker))]
@@ -106,6 +109,12 @@ async def _try_valve(valve: Valve) -> str:
     if position is None:
         raise AcqdError("it answers, but stands between two positions; look at the actuator")
     return f"at position {position}"
+
+
+async def _try_page(settings: WebSettings) -> str:
+    token = settings.read_token()
+    with listen(settings.host, settings.port):
+        return page_url(settings.host, settings.port) + (" with a token" if token else "")
 
 
 async def _try_broker(address: Address) -> str:

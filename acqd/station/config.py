@@ -18,6 +18,7 @@ from acqd.station.announcer import STATION
 from acqd.station.broker import MqttSettings, resolve_broker
 from acqd.station.health.settings import HealthSettings
 from acqd.station.sequence.settings import SequenceSettings
+from acqd.station.web_settings import WebSettings
 from acqd.store.outbox import REPLAY
 from acqd.validation import Settings, load_toml, validate
 
@@ -58,6 +59,7 @@ class StationConfig:
     publish_signal: bool = False
     health: HealthSettings = field(default_factory=HealthSettings)
     file: Path | None = None  # read again on SIGHUP
+    web: WebSettings | None = None
 
 
 def _check_name(name: str) -> str:
@@ -72,6 +74,7 @@ class _Station(Settings):
     name: Annotated[str, AfterValidator(_check_name)] = "station"
     database: str = Field("acqd.db", min_length=1)
     mqtt: MqttSettings | None = None
+    web: WebSettings | None = None
     health: HealthSettings = HealthSettings()
     instruments: dict[str, dict[str, Any]] = Field(default_factory=dict)
 
@@ -115,6 +118,7 @@ def load_config(path: Path) -> StationConfig:
         publish_signal=mqtt is not None and mqtt.signal,
         health=station.health,
         file=path,
+        web=station.web and station.web.beside(path),
     )
 
 

@@ -2,12 +2,10 @@
 
 import asyncio
 import logging
-import os
 import socket
 import ssl
 from collections.abc import AsyncIterator
 from contextlib import AsyncExitStack, asynccontextmanager
-from pathlib import Path
 from typing import NoReturn
 
 import aiomqtt
@@ -15,10 +13,10 @@ from aiomqtt.exceptions import MqttConnectError
 
 from acqd.errors import AcqdError
 from acqd.station.address import Access, Address
+from acqd.station.secrets import read_secret
 
 REPLY_LIMIT_S = 5.0  # a broker that is silent for this long counts as lost
 KEEPALIVE_S = 30  # the broker sends the last will after one and a half of these
-LONGEST_PASSWORD_BYTES = 65_535  # MQTT gives its length two bytes
 
 
 class BrokerError(AcqdError):
@@ -90,35 +88,11 @@ def _explain(broker: Address, error: aiomqtt.MqttError, complaint: str | None) -
 
 def _secrets(broker: Address) -> tuple[str | None, ssl.SSLContext | None]:
     try:
-        return _password(broker.access), _tls(broker.access) if broker.access.tls else None
+        return read_secret(
+            broker.access.password_file, broker.access.password_credential, "mqtt.password"
+        ), _tls(broker.access) if broker.access.tls else None
     except AcqdError as error:
         raise BrokerError(f"cannot log in to the broker at {broker}", str(error)) from None
-
-
-def _password(access: Access) -> str | None:
-    if access.password_file:
-        return _read_password(access.password_file, "mqtt.password_file")
-    if not access.password_credential:
-        return None
-    if folder := os.environ.get("CREDENTIALS_DIRECTORY"):
-        return _read_password(Path(folder, access.password_credential), "mqtt.password_credential")
-    raise AcqdError(
-        "mqtt.password_credential needs LoadCredential= in the systemd unit; outside the service, "
-        "set CREDENTIALS_DIRECTORY to the folder that holds the file"
-    )
-
-
-def _read_password(path: Path, key: str) -> str:
-    """Messages name the key and not the path, in case the password was typed in its place."""
-    try:
-        password = path.read_text(encoding="utf-8-sig").rstrip("\n")
-    except OSError as error:
-        raise AcqdError(f"{key} cannot be read: {error.strerror}") from None
-    except ValueError:
-        raise AcqdError(f"{key} must name a file of UTF-8 text") from None
-    if "\n" in password or not 0 < len(password.encode()) <= LONGEST_PASSWORD_BYTES:
-        raise AcqdError(f"{key} must name a file that holds the password alone, on one line")
-    return password
 
 
 def _tls(access: Access) -> ssl.SSLContext:

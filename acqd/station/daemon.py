@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any, TypeAlias
 
 from acqd.errors import InputError
-from acqd.station import control_server, recovery, reloading, watchdog
+from acqd.station import control_server, recovery, reloading, watchdog, web_child
 from acqd.station.acquisition import Acquisition
 from acqd.station.announcer import STATION, Alarm, Announcer, now_text
 from acqd.station.config import StationConfig
@@ -149,6 +149,8 @@ class Station:
         ]
         if listener := control_server.listen(database.path, stack):
             services.append(partial(control_server.answer, listener, self._obey))
+        if self._config.web:
+            services.append(partial(web_child.supervise, self._config.web, database.path))
         return services
 
     async def _work(self, writer: Writer, services: list[_Service], recover: _Service) -> None:

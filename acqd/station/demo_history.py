@@ -45,6 +45,9 @@ class History(Protocol):
     def air_port(self) -> int: ...
 
     @property
+    def std_port(self) -> int: ...
+
+    @property
     def ports_log(self) -> str: ...
 
     @property

@@ -1,6 +1,6 @@
 """The demo's station, written as ordinary files that a user can start from."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -45,8 +45,7 @@ run_length_s = 300
 
 [instruments.gc1.simulator]
 speed = {speed}
-runs = 1
-"""
+{runs}"""
 
 TRAP = """
 [instruments.ms1]
@@ -59,8 +58,7 @@ filament_delay_s = 10
 
 [instruments.ms1.simulator]
 speed = {speed}
-runs = 1
-"""
+{runs}"""
 
 COMPOUND = """\
 [[compounds]]
@@ -75,7 +73,7 @@ METHOD = "\n".join(COMPOUND.format(*each) for each in RETENTION_TIMES_S.items())
 
 SEQUENCE = """
 [instruments.gc1.sequence]
-runs = [{{ type = "air", port = {} }}]
+runs = {}
 """
 
 
@@ -85,9 +83,12 @@ def write_demo_station(
     with_trap: bool = False,
     *,
     database: Path | None = None,
-    air: tuple[int, Mapping[str, Any]] | None = None,
+    sequence: Sequence[Mapping[str, Any]] = (),
+    simulator: Mapping[str, Any] | None = None,
+    endless: bool = False,
+    web_port: int | None = None,
 ) -> Path:
-    """Returns the station file. `air` is the GC's port, and further keys for its simulator."""
+    """Returns the station file. `sequence` and `simulator` are the GC's runs and further keys."""
     (folder / "method.toml").write_text(METHOD)
     if with_trap:
         ions = (_with_ions(name, *each) for name, each in IONS.items())
@@ -95,22 +96,26 @@ def write_demo_station(
     station = folder / "station.toml"
     pace = speed or '"max"'
     place = tomli_w.dumps({"database": str(database.absolute()) if database else "acqd.db"})
-    text = STATION.format(speed=pace, database=place)
-    if air:
-        port, keys = air
-        text += "".join(f"{key} = {_inline(value)}\n" for key, value in keys.items())
-        text += SEQUENCE.format(port)
-    station.write_text(text + (TRAP.format(speed=pace) if with_trap else ""), encoding="utf-8")
+    runs = "" if endless else "runs = 1\n"
+    text = STATION.format(speed=pace, database=place, runs=runs)
+    text += "".join(f"{key} = {_inline(value)}\n" for key, value in (simulator or {}).items())
+    if sequence:
+        text += SEQUENCE.format(_inline(list(sequence)))
+    if with_trap:
+        text += TRAP.format(speed=pace, runs=runs)
+    if web_port is not None:
+        text += f"\n[web]\nport = {web_port}\n"
+    station.write_text(text, encoding="utf-8")
     return station
 
 
 def _inline(value: object) -> str:
-    """Numbers, and lists and tables of them, in TOML."""
+    """Numbers, plain words, and lists and tables of them, in TOML."""
     if isinstance(value, list):
         return "[\n" + "".join(f"    {_inline(each)},\n" for each in value) + "]"
     if isinstance(value, dict):
         return "{ " + ", ".join(f"{key} = {_inline(each)}" for key, each in value.items()) + " }"
-    return str(value)
+    return f'"{value}"' if isinstance(value, str) else str(value)
 
 
 def _with_ions(name: str, time_s: int, target_mz: int, ratios: dict[int, float]) -> str:

@@ -12,6 +12,14 @@ from acqd.station.sequence.reloading import adopt
 
 log = logging.getLogger(__name__)
 
+NEED_A_RESTART = {
+    "name": "name",
+    "broker": "mqtt",
+    "publish_signal": "mqtt.signal",
+    "health": "health",
+    "web": "web",
+}
+
 
 async def reload(
     config: StationConfig, acquisitions: Sequence[Acquisition], announcer: Announcer
@@ -47,7 +55,6 @@ async def reload(
             "%s names the database %s; until a restart without --db, runs are stored in %s",
             *(config.file, fresh.database, config.database),
         )
-    parts = {"name": "name", "broker": "mqtt", "publish_signal": "mqtt.signal", "health": "health"}
-    for part, key in parts.items():
+    for part, key in NEED_A_RESTART.items():
         if getattr(fresh, part) != getattr(config, part):
             log.warning("%s: the change to %s takes a restart", config.file, key)

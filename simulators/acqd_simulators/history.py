@@ -70,6 +70,7 @@ class History:
     bad_runs: bool = True
 
     air_port: ClassVar[int] = AIR_PORT
+    std_port: ClassVar[int] = STD_PORT
 
     @cached_property
     def runs(self) -> list[TrueRun]:
