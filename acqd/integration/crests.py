@@ -69,6 +69,8 @@ class CrestFinder:
     def next(self, until: int) -> Waits[Crest | None]:
         """The next crest whose slope turns down before cluster `until`."""
         self._noise.follow(self.position)
+        if self.sensitivity.witness:
+            self.sensitivity.witness(self)
         if not (yield from self._follow_rise(until)):
             return None
         rise = self._rise
@@ -78,6 +80,11 @@ class CrestFinder:
             self._announce(self.clusters.time[rise])
         self.trigger, self._rise = None, self.position - 1
         return crest
+
+    def limits(self) -> tuple[float, float]:
+        """The slope above which it triggers, and that below which a weak crest has fallen."""
+        drift = max(self.drift, 0)
+        return drift + self.sensitivity.threshold, drift - self._least_fall()
 
     def is_rising(self) -> bool:
         now = self.clusters.slope[self.position - 1]
@@ -167,10 +174,10 @@ class CrestFinder:
         return long and not self._is_saturated(crest.rise, crest.middle)
 
     def _falls(self, slope: float, swing: float) -> bool:
-        least = max(
-            self.sensitivity.falling or self.sensitivity.threshold / 2, FLANK_OVER_DRIFT * swing
-        )
-        return slope < max(self.drift, 0) - least
+        return slope < max(self.drift, 0) - max(self._least_fall(), FLANK_OVER_DRIFT * swing)
+
+    def _least_fall(self) -> float:
+        return self.sensitivity.falling or self.sensitivity.threshold / 2
 
     def _judge(self, rise: int, fall: int) -> Crest | None:
         slope, threshold = self.clusters.slope, self.sensitivity.threshold

@@ -1,6 +1,8 @@
 """The expected width, and the slope threshold that goes with it."""
 
+from collections.abc import Callable
 from math import sqrt
+from typing import Any
 
 from acqd.integration.clusters import CLUSTERS_PER_WIDTH, Scale
 from acqd.integration.noise_monitor import point_noise, slope_noise
@@ -37,6 +39,7 @@ class Sensitivity:
         self.interval_s = interval_s
         self._factor = 1.0  # by which the peaks so far have changed the method's width
         self._followed = 0.0  # noise seen in the run, where the method follows it
+        self.witness: Callable[[Any], None] | None = None  # is shown each crest finder at work
         self.use(parameters)
 
     def use(self, parameters: Parameters) -> None:
