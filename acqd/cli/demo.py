@@ -87,14 +87,15 @@ def _write_files(days: int, folder: Path) -> None:
         print(f"    {_acqd()} {command}")
 
 
-def _fill(days: int, path: Path) -> "History":
+def _fill(days: int | None, path: Path) -> "History":
+    """The usual history is there too soon to need a progress bar."""
     from acqd.cli.progress import progress_bar
     from acqd.station import demo_history
     from acqd.store.database import Database
 
-    history = demo_history.simulate(days)
+    history = demo_history.simulate(days or USUAL_DAYS)
     with Database(path) as database, progress_bar() as progress:
-        demo_history.fill(database, history, progress)
+        demo_history.fill(database, history, progress if days else lambda *_: None)
     return history
 
 
@@ -120,7 +121,7 @@ def _prepare(db: Path | None, pace: float | None, days: int | None, endless: boo
 
     folder = Path(tempfile.mkdtemp(prefix="acqd-demo-"))
     path = db or folder / "acqd.db"
-    history = _fill(days or USUAL_DAYS, path) if days or not path.exists() else continued(path)
+    history = _fill(days, path) if days or not path.exists() else continued(path)
     sequence = []
     if history:
         sequence = [

@@ -87,10 +87,10 @@ def _explain(broker: Address, error: aiomqtt.MqttError, complaint: str | None) -
 
 
 def _secrets(broker: Address) -> tuple[str | None, ssl.SSLContext | None]:
+    access = broker.access
     try:
-        return read_secret(
-            broker.access.password_file, broker.access.password_credential, "mqtt.password"
-        ), _tls(broker.access) if broker.access.tls else None
+        password = read_secret(access.password_file, access.password_credential, "mqtt.password")
+        return password, _tls(access) if access.tls else None
     except AcqdError as error:
         raise BrokerError(f"cannot log in to the broker at {broker}", str(error)) from None
 

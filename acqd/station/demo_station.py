@@ -72,7 +72,12 @@ window_s = 4
 METHOD = "\n".join(COMPOUND.format(*each) for each in RETENTION_TIMES_S.items())
 
 SEQUENCE = """
+[instruments.gc1.valves.inlet]
+driver = "simulator"
+positions = 10
+
 [instruments.gc1.sequence]
+selector = "inlet"
 runs = {}
 """
 

@@ -25,6 +25,8 @@ def check_results(outcome):
     for name, (_, mz, _) in IONS.items():
         assert re.search(f"ms1 +peak .* m/z {mz} +{name} .* confirmed", live)
         assert re.search(f"{name} +{mz} +yes", table)
+    for hint in ("http://127.0.0.1:", "acqd serve --db", "acqd demo --keep-running"):
+        assert hint in outcome.stdout
     path = re.search(r"The database is (.*)\. Try", table)[1]
     peaks = {name: found for run in stored_runs(path) for name, found in run[1].items()}
     assert len(peaks["front"]) == len(RETENTION_TIMES_S)
