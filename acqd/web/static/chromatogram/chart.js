@@ -2,10 +2,10 @@
 import { el, stylesheet } from "../dom.js";
 import { colour as themed, config, escape, layout, loadPlotly } from "../plotly.js";
 import { createHandles } from "./handles.js";
-import { OVERLAY_COLOURS, bisect, gapShapes, labelTrace, lineTrace, peakTraces } from "./traces.js";
+import { fittedLevels } from "./levels.js";
+import { OVERLAY_COLOURS, gapShapes, labelTrace, lineTrace, peakTraces } from "./traces.js";
 
 export const MARGIN = { l: 62, r: 14, t: 14, b: 38 };
-const HEADROOM = 0.14, FOOTROOM = 0.05; // for labels, and to lift the baseline off the axis
 const CLICK_PX = 4; // a pointer that moved less was not dragged
 const EMPTY = { time_s: [], signal: [], peaks: [], gaps: [], overlays: [], ion: null, unit: "", name: "", extent: null };
 
@@ -27,6 +27,7 @@ class Chart {
   selected = null;
   #levels = null; // the zoom in signal; without one, the axis follows what is in view
   #drag = "zoom";
+  #feet = false;
   #gone = false;
 
   constructor(Plotly, node, callbacks) {
@@ -86,11 +87,20 @@ class Chart {
 
   /** Whether a drag zooms ("zoom"), pans ("pan") or reports a span ("span"). */
   setDrag(mode) {
+    if (mode === this.#drag) return;
     this.#drag = mode;
     return this.draw();
   }
 
+  /** Whether the axis magnifies the baseline, cutting off the peaks. */
+  showFeet(feet) {
+    if (feet === this.#feet) return;
+    [this.#feet, this.#levels] = [feet, null];
+    return this.draw();
+  }
+
   select(peak) {
+    if (peak === this.selected) return;
     this.selected = peak;
     return this.draw();
   }
@@ -118,7 +128,7 @@ class Chart {
     if (this.#gone) return;
     const { data, selected, node } = this;
     const [x, colour] = [this.view, themed("trace")];
-    const y = this.#levels ?? this.#fitted(x);
+    const y = this.#levels ?? fittedLevels(data, this.#own(), x, this.#feet);
     const [width, height] = [node.clientWidth || 600, node.clientHeight || 300];
     const { below, above } = peakTraces(data, this.#own(), selected);
     const room = { widthPx: width - MARGIN.l - MARGIN.r, heightPx: height - MARGIN.t - MARGIN.b };
@@ -152,22 +162,6 @@ class Chart {
   #labelled() {
     const onIons = this.data.ion === null ? this.data.peaks.filter((peak) => peak.ion != null) : [];
     return [...this.#own(), ...onIons.map((peak) => ({ ...peak, code: "" }))];
-  }
-
-  #fitted([start, end]) {
-    let [low, high] = [Infinity, -Infinity];
-    for (const { time_s, signal } of [this.data, ...this.data.overlays]) {
-      const stop = Math.min(bisect(time_s, end) + 1, time_s.length);
-      for (let i = Math.max(0, bisect(time_s, start) - 1); i < stop; i++) {
-        if (signal[i] !== null) [low, high] = [Math.min(low, signal[i]), Math.max(high, signal[i])];
-      }
-    }
-    if (low > high) return [0, 1];
-    for (const peak of this.#own().filter((each) => each.start_s >= start && each.end_s <= end)) {
-      low = Math.min(low, peak.baseline_start, peak.baseline_end);
-    }
-    const extent = high - low || Math.abs(high) || 1;
-    return [low - FOOTROOM * extent, high + HEADROOM * extent];
   }
 
   #frame() {

@@ -60,9 +60,13 @@ export async function createStored(node, callbacks = {}) {
     }
     const ion = channel.scans ? (options.ion === undefined ? peak?.ion : options.ion) ?? null : null;
     const name = ion === null ? run.name : `${run.name}, m/z ${ion}`;
-    const others = (options.overlays ?? []).map((other) => ({ channel: channel.name, ion, ...other }));
-    const wanted = [{ run: id, channel: channel.name, ion, name: others.length ? name : "" }, ...others];
-    await Promise.all(wanted.map(async (line) => (line.whole = await fetchLine(line))));
+    const fitting = (options.overlays ?? []).filter((other) => channel.scans || other.ion == null);
+    const others = fitting.map((other) => ({ channel: channel.name, ion, ...other }));
+    const own = { run: id, channel: channel.name, ion, name: others.length ? name : "" };
+    // An overlay that cannot be had, as of a run without this channel, does not cost the rest.
+    const load = async (line) => ({ ...line, whole: await fetchLine(line) });
+    const loading = [load(own), ...others.map((line) => load(line).catch(showError))];
+    const wanted = (await Promise.all(loading)).filter(Boolean);
     const span = options.span === undefined ? chart.span : options.span;
     const data = await drawable(wanted, span);
     if (mine !== turn) return null;
