@@ -95,7 +95,7 @@ def listen(host: str, port: int) -> socket.socket:
     try:
         listener = socket.create_server((host, port), family=family)
     except OSError as error:
-        cause = os.strerror(error.errno) if (error.errno or 0) > 0 else "no such host"
+        cause = os.strerror(error.errno) if error.errno and error.errno > 0 else "no such host"
         raise AcqdError(
             f"the page cannot listen on {host} port {port}: {cause}; "
             "choose another with --port, or in the station file's [web] table"

@@ -18,7 +18,7 @@ def temporary_folder(tmp_path, monkeypatch):
 
 def check_results(outcome):
     assert (outcome.code, outcome.stderr) == (0, "")
-    live, table = re.split(r"Run \d, complete", outcome.stdout, maxsplit=1)
+    live, table = re.split(r"Run \d+, complete", outcome.stdout, maxsplit=1)
     for name in RETENTION_TIMES_S:
         assert re.search(f"peak .* {name} ", live)
         assert name in table
