@@ -64,12 +64,15 @@ def _details(connection: Connection, channel: StoredChannel) -> Facts:
     series = noise_log.Series(run["instrument"], channel.name, channel.unit, channel.rate_hz)
     log = schema.noise_log
     norms = select(log.c.norm).filter_by(**vars(series)).order_by(log.c.day.desc())
+    noise = channel.noise if channel.monitor_noise is None else channel.monitor_noise
+    earlier = noise_log.last_readings(connection, series, 1) if noise is None else []
     return {
         "run": run,
         "channels": [each.name for each in channels.of_run(connection, channel.run_id)],
         "channel": channel.name,
         "unit": channel.unit,
-        "noise": channel.noise if channel.monitor_noise is None else channel.monitor_noise,
+        "noise": earlier[0] if earlier else noise,
+        "noise_is_earlier": bool(earlier),  # a run without a monitor has its own only at its end
         "noise_norm": connection.scalar(norms.limit(1)),
         "gaps": [gap._asdict() for gap in points.load_gaps(connection, channel.id)],
         "peaks": [peak.to_dict() for peak in peaks.load(connection, channel.id)],

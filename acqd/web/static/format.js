@@ -33,7 +33,7 @@ export function duration(seconds) {
   const minutes = Math.floor(whole / 60);
   const hours = Math.floor(minutes / 60);
   if (!minutes) return `${whole} s`;
-  if (!hours) return `${minutes} min ${whole % 60} s`;
+  if (!hours) return whole % 60 ? `${minutes} min ${whole % 60} s` : `${minutes} min`;
   return hours < 48 ? `${hours} h ${minutes % 60} min` : `${Math.floor(hours / 24)} days`;
 }
 

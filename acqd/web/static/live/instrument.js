@@ -2,7 +2,7 @@
 
 import { link } from "../address.js";
 import { el, facts, refill } from "../dom.js";
-import { clock, count, duration, fixed, number, time, toDate } from "../format.js";
+import { clock, duration, fixed, number, time, toDate } from "../format.js";
 import { concentrations } from "./concentrations.js";
 import { orderButtons } from "./orders.js";
 import { liveTrace } from "./trace.js";
@@ -73,11 +73,13 @@ function stateBadges({ state, phase, run }, daemon) {
   ];
 }
 
-function runFacts({ run, peaks, noise, noise_norm: norm, unit }, entry) {
+function runFacts(details, entry) {
+  const { run, peaks, noise, noise_norm: norm, unit } = details;
   const going = entry.run?.id === run.id ? entry.run : null;
   const length = going?.length_s ? ` of ${duration(going.length_s)}` : "";
   const unfinished = !going && run.state !== "complete";
   const usual = norm ? ` (${fixed(noise / norm, 1)} × norm)` : "";
+  const level = noise == null ? "not measured yet" : `${number(noise, 3)} ${unit ?? "units"}/s${usual}`;
   return [
     [going ? "Run" : "Last run", el("a", { href: link("run", { id: run.id }) }, run.name)],
     ["Injected", label(going ?? run)],
@@ -85,7 +87,7 @@ function runFacts({ run, peaks, noise, noise_norm: norm, unit }, entry) {
     going ? ["Progress", duration(going.elapsed_s) + length] : ["Started", time(run.started)],
     ["State", unfinished ? (run.state === "running" ? "not closed" : run.state) : null],
     ["Peaks", peaks.length],
-    ["Noise", noise == null ? null : `${number(noise, 3)} ${unit ?? "units"}/s${usual}`],
+    [details.noise_is_earlier ? "Noise, last run" : "Noise", level],
   ];
 }
 
@@ -98,10 +100,9 @@ function nextRuns({ state, next, next_start: start }, now) {
   const wait_s = (toDate(start) - toDate(now)) / 1000;
   const due = start && `${clock(start)} UTC${wait_s > 0 ? `, in ${duration(wait_s)}` : ""}`;
   const when = { active: due, finished: null }[state];
-  const title = next.length ? `Next ${count(next.length, "run")}` : "Next runs";
   const held = when === undefined ? "held until resumed" : when;
-  const head = el("header", el("h3", title), el("span", { class: "muted small" }, held));
+  const head = el("header", el("h3", "Next runs"), el("span", { class: "muted small" }, held));
   if (state === "finished") return [el("h3", "Next runs"), el("p", { class: "muted" }, "None.")];
   if (!next.length) return [head, el("p", { class: "muted" }, "No sequence is set.")];
-  return [head, el("ol", { class: "row" }, next.map((run) => el("li", label(run))))];
+  return [head, el("ol", next.map((run) => el("li", label(run))))];
 }

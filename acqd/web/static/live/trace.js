@@ -14,7 +14,7 @@ export function liveTrace(instrument, params, onDetails) {
   const plot = el("div", { class: "chart", role: "img", "aria-label": `Trace of ${instrument}` });
   const waiting = el("div", { class: "chart" });
   const chooser = el("div", { class: "row" });
-  const node = el("div", chooser, waiting, plot);
+  const node = el("div", { class: "trace" }, chooser, waiting, plot);
   const fetching = refresher(node, load);
   let wanted = params[parameter];
   let [entry, chart, shown, closed] = [null, null, null, false];
