@@ -42,9 +42,10 @@ def news(
 
 
 def latest_results(connection: Connection, instrument: str) -> Facts:
-    """Those of the newest air run, or if there is none of late, of the newest run with results."""
+    """Those of the newest air run, or else of any type. Flushes and cut runs do not count."""
     run, result = schema.runs.c, schema.results.c
-    recent = select(run.id).where(run.instrument == instrument).order_by(run.id.desc())
+    fit = select(run.id).filter_by(instrument=instrument, state=runs.State.COMPLETE, flush=False)
+    recent = fit.order_by(run.id.desc())
     measured = select(result.run_id).where(result.run_id.in_(recent.limit(RUNS_BACK)))
     newest = measured.order_by(result.run_id.desc()).limit(1)
     run_id = connection.scalar(newest.where(result.type == "air")) or connection.scalar(newest)
@@ -72,7 +73,7 @@ def _details(connection: Connection, channel: StoredChannel) -> Facts:
         "channel": channel.name,
         "unit": channel.unit,
         "noise": earlier[0] if earlier else noise,
-        "noise_is_earlier": bool(earlier),  # a run without a monitor has its own only at its end
+        "noise_is_earlier": bool(earlier),  # a run's own is stored when it ends
         "noise_norm": connection.scalar(norms.limit(1)),
         "gaps": [gap._asdict() for gap in points.load_gaps(connection, channel.id)],
         "peaks": [peak.to_dict() for peak in peaks.load(connection, channel.id)],

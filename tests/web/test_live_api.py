@@ -1,6 +1,8 @@
+from datetime import UTC, datetime
+
 import numpy as np
 
-from acqd.store import channels, points, tails
+from acqd.store import channels, points, runs, tails
 from acqd.store.database import Database
 
 
@@ -36,9 +38,13 @@ def test_only_what_is_new_is_sent(client, history):
     assert (news["signal"], news["details"]["noise"]) == ([5.0, 6.0], 7.0)
 
 
-def test_the_latest_results_are_of_air_though_a_standard_ran_since(client):
+def test_the_latest_results_are_of_the_last_complete_air_run(client, history):
     latest = client.get("/api/live/results", params={"instrument": "gc1"}).json()
     assert (latest["run"]["type"], latest["run"]["id"]) == ("air", last_run(client) - 1)
     assert {each["compound"]: each["concentration"] for each in latest["results"]}["propene"] > 0
+    with Database(history) as database, database.write() as connection:
+        runs.end(connection, latest["run"]["id"], runs.State.INTERRUPTED, datetime.now(UTC))
+    earlier = client.get("/api/live/results", params={"instrument": "gc1"}).json()
+    assert earlier["run"]["id"] == latest["run"]["id"] - 2
     unknown = client.get("/api/live/results", params={"instrument": "gc9"}).json()
     assert unknown == {"run": None, "results": []}

@@ -69,7 +69,7 @@ def news(
 def latest_results(
     database: DatabaseDep, instrument: Annotated[str, Query(max_length=LONGEST_NAME)]
 ) -> dict[str, Any]:
-    """The `run` and `results` of the newest air run among the instrument's last 50 runs.
+    """The `run` and `results` of the newest air run among the last 50 complete runs.
 
     Without one, they are those of the newest run with results; without that, `run` is null.
     """

@@ -79,7 +79,7 @@ function runFacts(details, entry) {
   const length = going?.length_s ? ` of ${duration(going.length_s)}` : "";
   const unfinished = !going && run.state !== "complete";
   const usual = norm ? ` (${fixed(noise / norm, 1)} × norm)` : "";
-  const level = noise == null ? "not measured yet" : `${number(noise, 3)} ${unit ?? "units"}/s${usual}`;
+  const level = noise == null ? "at the run's end" : `${number(noise, 3)} ${unit ?? "units"}/s${usual}`;
   return [
     [going ? "Run" : "Last run", el("a", { href: link("run", { id: run.id }) }, run.name)],
     ["Injected", label(going ?? run)],
