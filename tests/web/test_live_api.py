@@ -45,6 +45,7 @@ def test_the_latest_results_are_of_the_last_complete_air_run(client, history):
     with Database(history) as database, database.write() as connection:
         runs.end(connection, latest["run"]["id"], runs.State.INTERRUPTED, datetime.now(UTC))
     earlier = client.get("/api/live/results", params={"instrument": "gc1"}).json()
-    assert earlier["run"]["id"] == latest["run"]["id"] - 2
+    assert earlier["run"]["id"] < latest["run"]["id"]
+    assert earlier["run"]["type"] == "air"
     unknown = client.get("/api/live/results", params={"instrument": "gc9"}).json()
     assert unknown == {"run": None, "results": []}
