@@ -22,7 +22,8 @@ def extremes(signal: Array, stretches: int) -> NDArray[np.intp]:
         )
         for pick in (np.argmin, np.argmax)
     ]
-    return finite[np.unique(np.concatenate(picked))]
+    kept: NDArray[np.intp] = finite[np.unique(np.concatenate(picked))]
+    return kept
 
 
 def within(

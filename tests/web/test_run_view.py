@@ -62,3 +62,14 @@ def test_spectra_by_click_and_drag(page, site, history):
     drag(page, 9.8, 15.2)
     expect(spectrum).to_contain_text("less scans 21 to 31")
     expect(spectrum.locator(".textpoint")).to_have_text(["85.0"])
+
+    page.get_by_role("button", name="Move the end of background").press("Shift+ArrowRight")
+    expect(spectrum).to_contain_text("less scans 21 to 33")
+    page.get_by_label("Ions").fill("85")
+    page.get_by_label("Ions").press("Enter")
+    expect(page.locator(".run-chart .ytitle")).to_have_text("m/z 85")
+
+
+def test_without_runs_it_says_how_to_get_some(page, serve, tmp_path):
+    page.goto(f"{serve(tmp_path / 'empty.db')}/#/run")
+    expect(page.locator(".empty")).to_contain_text("acqd import")

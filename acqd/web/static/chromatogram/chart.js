@@ -142,10 +142,10 @@ class Chart {
       labelTrace(data, this.#labelled(), selected, { x, y, colour, ...room }),
     ];
     const look = layout({
-      width, height, margin: MARGIN, hovermode: "closest", shapes: gapShapes(data.gaps),
+      width, height, margin: { ...MARGIN, autoexpand: false }, hovermode: "closest", shapes: gapShapes(data.gaps),
       dragmode: this.#drag === "span" ? "select" : this.#drag, selectdirection: "h", selections: [],
       showlegend: data.overlays.length > 0,
-      legend: { x: 1, xanchor: "right", y: 1, yanchor: "top", orientation: "v", font: { size: 11 } },
+      legend: { x: 1, xanchor: "right", y: 1, yanchor: "middle", bgcolor: "rgba(0,0,0,0)" },
       xaxis: { range: [...x], title: { text: "time (s)", standoff: 4 }, zeroline: false, automargin: false },
       yaxis: { range: [...y], title: { text: escape(data.unit || "signal") }, zeroline: false, automargin: false },
     });

@@ -97,7 +97,7 @@ export function gapShapes(gaps) {
   }));
 }
 
-const LETTER_PX = 6.5, LABEL_HEIGHT_PX = 26;
+const LETTER_PX = 6.5, LABEL_HEIGHT_PX = 26, LIFT_PX = 3;
 
 /** Names and codes over the apexes. Where they would collide, chosen, named and tall peaks win. */
 export function labelTrace(line, peaks, selected, { x, y, widthPx, heightPx, colour }) {
@@ -105,7 +105,7 @@ export function labelTrace(line, peaks, selected, { x, y, widthPx, heightPx, col
   labels.textfont = { size: 11, color: colour };
   const rank = (peak) => 2 * (peak === selected) + Boolean(peak.name);
   const order = [...peaks].sort((a, b) => rank(b) - rank(a) || b.height - a.height);
-  const [placed, ceiling] = [[], y[1] - ((y[1] - y[0]) * LABEL_HEIGHT_PX * 1.2) / heightPx];
+  const [placed, ceiling] = [[], y[1] - ((y[1] - y[0]) * LABEL_HEIGHT_PX * 1.4) / heightPx];
   for (const peak of line.time_s.length ? order : []) {
     const time = peak.retention_time_s;
     if (time < x[0] || time > x[1]) continue;
@@ -121,7 +121,7 @@ export function labelTrace(line, peaks, selected, { x, y, widthPx, heightPx, col
     if (placed.some(hits)) continue;
     placed.push(box);
     labels.x.push(time);
-    labels.y.push(level);
+    labels.y.push(level + ((y[1] - y[0]) * LIFT_PX) / heightPx);
     labels.text.push(words.map(escape).join("<br>"));
   }
   return labels;

@@ -40,6 +40,9 @@ export function showHeading(node, { run, channel }, state, act) {
   const gaps = (channel?.gaps ?? []).map(
     (gap) => `Points lost from ${fixed(gap.start_s)} to ${fixed(gap.end_s)} s: ${gap.reason}`,
   );
+  const [[from, to], [ion]] = [listed(state.span), listed(state.ions)];
+  const compound = channel?.peaks.find((peak) => peak.name && peak.name === state.peak)?.name;
+  const here = { run: run.id, channel: channel?.name, ion, compound, from, to };
   const faults = [...Object.values(run.faults), ...gaps];
   refill(
     node,
@@ -50,7 +53,7 @@ export function showHeading(node, { run, channel }, state, act) {
     el("span", { class: "spacer" }),
     run.type && el("label", same, `Only ${run.type}`),
     button("Find a run", act.find),
-    el("a", { class: "button", href: link("method", { run: run.id, channel: channel?.name }) }, "Edit method"),
+    el("a", { class: "button", href: link("method", here) }, "Edit method"),
     faults.length > 0 && el("div", { class: "notice warn faults" }, faults.map((text) => el("p", text))),
   );
 }

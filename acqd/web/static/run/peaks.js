@@ -10,7 +10,7 @@ function amount(result) {
   if (result?.concentration == null) return null;
   const spread = result.uncertainty != null && ` ± ${number(result.uncertainty, 2)}`;
   const rest = el("span", { class: "muted" }, spread, ` ${result.unit ?? ""}`);
-  return [el("strong", number(result.concentration, 6)), rest];
+  return [el("strong", number(result.concentration, 5)), rest];
 }
 
 function notes({ peak, result }) {
@@ -37,12 +37,13 @@ function rowsOf(run, channel) {
 
 function columnsOf(run, channel) {
   const measure = (title, text) => ({ title, num: true, cell: ({ peak }) => peak && text(peak) });
+  const calibrated = run.results.some((result) => result.channel === channel.name);
   const series = ({ compound }) => link("results", { instrument: run.instrument, compound });
   const name = ({ peak, result }) => (result ? el("a", { href: series(result) }, result.compound) : peak.name);
   return [
-    { title: "Compound", cell: name },
+    (calibrated || channel.peaks.some((peak) => peak.name)) && { title: "Compound", cell: name },
     measure("Time (s)", (peak) => fixed(peak.retention_time_s)),
-    { title: "Concentration", num: true, cell: ({ result }) => amount(result) },
+    calibrated && { title: "Concentration", num: true, cell: ({ result }) => amount(result) },
     channel.scans && measure("m/z", (peak) => peak.ion ?? "TIC"),
     measure(channel.unit ? `Area (${channel.unit} s)` : "Area", (peak) => number(peak.area, 6)),
     measure("Height", (peak) => number(peak.height, 5)),

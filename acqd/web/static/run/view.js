@@ -131,6 +131,7 @@ class RunView {
   marked(peak) {
     this.peaks.mark(peak);
     this.remember({ peak: peak && (peak.name ?? spanText([peak.retention_time_s])) });
+    if (this.shown) showHeading(this.heading, this.shown, this.state, this.act);
   }
 
   /** From the table: the peak is brought into view, on the ion that it was found on. */
