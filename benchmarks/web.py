@@ -16,7 +16,7 @@ from pathlib import Path
 from statistics import median
 
 from playwright.sync_api import Page, sync_playwright
-from sqlalchemy import Connection, Table, delete, insert, select, update
+from sqlalchemy import Connection, Table, delete, func, insert, select, update
 
 from acqd.archive import reprocessing
 from acqd.store import schema
@@ -25,6 +25,7 @@ from benchmarks import year
 from benchmarks.targets import Figure, report
 
 DRAWS, STEPS = 5, 20
+SCATTER = 0.005
 YEAR = "#/results?compound=c0&from=2025-01-01&to=2026-01-02"
 # Both resolve to the page's clock in the frame after the drawing.
 DRAWN = """(runs) => new Promise((done) => {
@@ -53,6 +54,9 @@ def make_year(path: Path, runs: int) -> None:
             _repeat(connection, schema.peaks, "channel_id", runs)
             _repeat(connection, schema.integrations, "channel_id", runs)
             _repeat(connection, schema.results, "run_id", runs)
+            # Values that repeat would compress far better than real ones.
+            scatter = 1 + func.random() / 2.0**63 * SCATTER
+            connection.execute(update(schema.results).values(area=schema.results.c.area * scatter))
             channel = schema.channels.c
             first = connection.execute(select(channel.noise, channel.method_toml)).first()
             assert first is not None
@@ -97,7 +101,8 @@ def reviewed(page: Page, site: str, runs: int) -> Iterator[Figure]:
 def figures(path: Path, runs: int) -> Iterator[Figure]:
     chromium = shutil.which("chromium") or sys.exit("needs Chromium: sudo apt install chromium")
     make_year(path, runs)
-    command = [Path(sysconfig.get_path("scripts"), "acqd"), "serve", "--db", path, "--port", "0"]
+    program = Path(sysconfig.get_path("scripts"), "acqd")
+    command = [str(program), "serve", "--db", str(path), "--port", "0"]
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
         try:
             assert server.stdout is not None

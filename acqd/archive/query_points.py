@@ -2,18 +2,21 @@
 
 import math
 from dataclasses import replace
-from datetime import UTC, datetime, time
+from datetime import UTC, date, datetime, time
+from statistics import median
 from typing import Any
 
 import numpy as np
 from sqlalchemy import Connection, func, select
 
 from acqd.archive import query, query_notes, query_summaries
+from acqd.archive.calculation import EARLIEST, LATEST
 from acqd.archive.query import Selection
 from acqd.archive.variables import NUMBERS, has_unit
 from acqd.errors import InputError
 from acqd.store import noise_log
-from acqd.store.schema import results
+from acqd.store.runs import State
+from acqd.store.schema import channels, results, runs
 
 MOST_RESULTS = 300_000  # eleven years of 20-minute runs; more would take too much memory
 DIGITS = 8  # finer than any instrument's noise, at half the bytes of a whole float
@@ -77,13 +80,33 @@ def daily(connection: Connection, selection: Selection, variable: str) -> dict[s
     )
     check(connection, selection, variable)
     precision = query_summaries.daily_precision(connection, selection, variable)
-    noise = [
-        {**vars(day.series), "day": day.day, "median": day.median, "norm": day.norm}
-        for day in noise_log.listing(connection, instrument=selection.instrument)
-        if (not selection.since or selection.since.date() <= day.day)
-        and (not selection.until or day.day <= selection.until.date())
+    return {"precision": list(query.rows(precision)), "noise": _noise(connection, selection)}
+
+
+def _noise(connection: Connection, selection: Selection) -> list[dict[str, Any]]:
+    """From the readings that the noise log is made of, since imported runs are not in that log."""
+    reading = func.coalesce(channels.c.monitor_noise, channels.c.noise)
+    of_series = (runs.c.instrument, channels.c.name, channels.c.unit, channels.c.rate_hz)
+    chosen = select(runs.c.started, reading, *of_series).join_from(runs, channels)
+    chosen = chosen.where(runs.c.instrument == selection.instrument, reading > 0)
+    chosen = chosen.where(runs.c.state == State.COMPLETE)
+    chosen = chosen.where(
+        runs.c.started.between(selection.since or EARLIEST, selection.until or LATEST)
+    )
+    days: dict[tuple[date, noise_log.Series], list[float]] = {}
+    for started, noise, *own in connection.execute(chosen.order_by(runs.c.started)):
+        days.setdefault((started.date(), _nominal(noise_log.Series(*own))), []).append(noise)
+    logged = noise_log.listing(connection, instrument=selection.instrument)
+    norms = {(each.day, _nominal(each.series)): each.norm for each in logged}
+    return [
+        {**vars(series), "day": day, "median": median(found), "norm": norms.get((day, series))}
+        for (day, series), found in days.items()
     ]
-    return {"precision": list(query.rows(precision)), "noise": noise}
+
+
+def _nominal(series: noise_log.Series) -> noise_log.Series:
+    """The rate of an imported run comes from its times, with their rounding errors."""
+    return replace(series, rate_hz=_rounded(series.rate_hz))
 
 
 def _end_of_day(until: datetime) -> datetime:

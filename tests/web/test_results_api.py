@@ -36,7 +36,9 @@ def test_points_unpack_to_the_stored_results(client, history, series):
     assert list(accumulate(packed["time_steps_ms"])) == pytest.approx(times_ms, abs=1)
     assert packed["values"] == pytest.approx([row["area"] for row in rows], abs=0.01)
     assert [packed["kinds"][n]["type"] for n in packed["kind"]] == [row["type"] for row in rows]
-    days = client.get("/api/results/daily", params=series).json()["precision"]
+    daily = client.get("/api/results/daily", params=series).json()
+    assert {day["day"] for day in daily["noise"]} == {str(row["time"].date()) for row in rows}
+    days = daily["precision"]
     assert sum(day["n"] for day in days) == sum(r["type"] == "std" and not r["flag"] for r in rows)
 
 

@@ -1,19 +1,21 @@
 // The toolbar that chooses the series and its period, and the legend.
 
 import { el, field, fill, select } from "../dom.js";
+import { notify } from "../notices.js";
 import { seriesColour } from "../plotly.js";
 import { STATES } from "./marks.js";
 import { TYPES } from "./series.js";
 import { COLOURINGS, lastDays, msOf, spanOf, stamp, tidy } from "./state.js";
 
 const PERIODS = { Day: 1, Week: 7, Month: 30, Year: 365, All: Infinity };
+const MOMENT = String.raw`\d{4}-\d\d-\d\d( \d\d:\d\d)?`;
 const LEGEND_GROUPS = 12; // beyond the colours that there are, a longer legend tells nothing
 
 export const spelled = (name) => name.replace(/_s$/, " (s)").replaceAll("_", " ");
 const options = (names) => names.map((name) => [name, spelled(name)]);
 
 /** The period, moved and stretched by parts of its length. */
-export function moved(state, startBy, endBy) {
+function moved(state, startBy, endBy) {
   const [from, to] = spanOf(state);
   return tidy([from + startBy * (to - from), to + endBy * (to - from)]);
 }
@@ -24,13 +26,12 @@ export function createControls(catalogue, state, change) {
   const names = catalogue.series.map((each, index) => [String(index), name(each)]);
   const chosen = String(catalogue.series.indexOf(state.series));
   const choice = (key, among) => select(among, state[key], (value) => change({ [key]: value }));
-  const ends = [0, 1].map(() =>
-    el("input", { type: "datetime-local", required: true, onchange: typed }),
-  );
+  // Not the browser's own date field, whose order and clock vary with the language.
+  const ends = [0, 1].map(() => el("input", { required: true, pattern: MOMENT, onchange: typed }));
   function typed() {
-    const span = ends.map((input) => msOf(input.value));
-    const plausible = ends.every((input) => input.value >= "1900"); // not a year half typed
-    if (plausible && span[0] < span[1]) change({ span: tidy(span) });
+    const span = ends.map((input) => (input.validity.valid ? msOf(input.value) : NaN));
+    if (span[0] < span[1]) change({ span });
+    else notify("Give two times such as 2025-03-01 14:30, the earlier first.", "warn");
   }
   const period = ([text, days]) =>
     el("button", { onclick: () => change({ span: lastDays(state.series, days) }) }, text);
@@ -59,7 +60,7 @@ export function createControls(catalogue, state, change) {
   );
   function refresh() {
     spanOf(state).forEach((ms, end) => {
-      if (ends[end] !== document.activeElement) ends[end].value = stamp(ms).slice(0, 16);
+      ends[end].value = stamp(ms).slice(0, 16).replace("T", " ");
     });
   }
   return { node, refresh };

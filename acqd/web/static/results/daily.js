@@ -54,7 +54,7 @@ function panel(title, absence) {
 
 export function createDaily(state, change) {
   const precision = panel("Precision of the standards", "No day here has two usable standards.");
-  const noise = panel("Noise of the baseline's slope", "The daemon logged no noise on these days.");
+  const noise = panel("Noise of the baseline's slope", "No run of these days has a noise reading.");
   const ontoggle = () => node.open !== state.daily && change({ daily: node.open });
   const node = el(
     "details",

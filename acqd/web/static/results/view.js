@@ -62,10 +62,11 @@ class View {
     this.daily = createDaily(state, change);
     this.reprocess = reprocessControl({ onDone: () => this.reload() });
     this.legend = el("div", { class: "results-legend" });
-    this.download = el("a", { class: "button" }, "Download CSV");
+    this.download = el("a", { class: "button", "aria-label": "Download CSV", title: "Download what is shown" }, "CSV");
     const switches = ["flagged", "filtered"].map((key) => switchFor(state, key, change));
     const header = el("header", this.legend, switches, this.flagging.node, this.download);
     this.card = el("section", { class: "card results-card" }, header, this.plot.node);
+    this.reprocess.element.classList.add("results-reprocess");
     fill(root, this.controls.node, this.card, this.detail.node, this.daily.node, this.reprocess.element);
     addEventListener("keydown", (event) => this.#pressed(event), { signal: this.#listening.signal });
   }
