@@ -25,6 +25,7 @@ COMMANDS: dict[str, str] = {
     "noise": "acqd.cli.noise:noise",
     "backup": "acqd.cli.backup:backup",
     "restore": "acqd.cli.backup:restore",
+    "serve": "acqd.cli.serve:serve",
     "watch": "acqd.cli.watch:watch",
     "replay": "acqd.cli.replay:replay",
     "integrate": "acqd.cli.integrate:integrate",

@@ -1,9 +1,7 @@
 """Results on standard output as a table, JSON lines or CSV; complaints on standard error."""
 
-import csv
 import json
 import math
-import re
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import datetime
@@ -17,8 +15,6 @@ Row: TypeAlias = Mapping[str, Any]
 
 # Enough to tell apart what a 24-bit converter can. JSON and CSV keep every digit.
 TABLE_DIGITS = 7
-# What a spreadsheet would run as a formula. Some skip blanks and control characters to find one.
-_FORMULA = re.compile(r"\s*[=+\-@]|[\t\r]")
 
 
 class Format(StrEnum):
@@ -135,22 +131,15 @@ def _print_csv(rows: Iterable[Row], columns: Sequence[str] | None) -> None:
 
 def csv_printer() -> Callable[[Iterable[object]], None]:
     """Prints one row of CSV a call. Text that looks like a formula gets an apostrophe."""
-    writer = csv.writer(_Lines())  # with its own line end, it also quotes a lone carriage return
-    return lambda values: writer.writerow(map(_csv_cell, values))
+    from acqd.formats import csv_rows
 
-
-class _Lines:
-    def write(self, line: str) -> None:
-        print(line.removesuffix("\r\n"))
+    return lambda values: print(csv_rows.line(map(_csv_cell, values)))
 
 
 def _csv_cell(value: object) -> object:
-    if value is None or isinstance(value, int):  # most cells, and _plain is slow to pass them
-        return value
-    value = value if isinstance(value, str) else _plain(value)
-    if isinstance(value, list):
-        value = _csv_list(value)
-    return f"'{value}" if isinstance(value, str) and _FORMULA.match(value) else value
+    if isinstance(value, list | tuple):
+        return _csv_list([_plain(each) for each in value])
+    return _plain(value) if isinstance(value, Mapping) else value
 
 
 def _csv_list(values: list[object]) -> str:
