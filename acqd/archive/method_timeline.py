@@ -69,7 +69,8 @@ def neighbours(connection: Connection, of: Run) -> tuple[int | None, int | None]
 def newest_finished(connection: Connection) -> int | None:
     run = schema.runs.c
     query = select(run.id).where(run.ended.is_not(None)).order_by(run.started.desc())
-    return connection.scalar(query.limit(1))
+    run_id: int | None = connection.scalar(query.limit(1))
+    return run_id
 
 
 def _count(

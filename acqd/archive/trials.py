@@ -1,11 +1,13 @@
 """A method tried on one stored run, by the code that reprocesses. Nothing is written."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
+import numpy as np
 from sqlalchemy import Connection
 
 from acqd.archive import records
+from acqd.archive.chromatograms import BEND_POINTS
 from acqd.archive.reintegration import integrated
 from acqd.errors import InputError
 from acqd.integration.method import Method
@@ -36,6 +38,17 @@ class Trial(NamedTuple):
     comparisons: list[Comparison]  # in order of time
     used: Method  # with all that was derived filled in
     warnings: list[str]
+    subtracted: Callable[[Array], Array] | None
+
+    def bent_baseline(self, peak: Peak) -> dict[str, list[float]] | None:
+        """Under a new peak on the raw trace, if a blank run or trend was subtracted."""
+        if self.subtracted is None or peak.ion is not None:
+            return None
+        time_s = np.linspace(peak.start_s, peak.end_s, BEND_POINTS, dtype=np.float64)
+        curve = self.subtracted(time_s)
+        ends = peak.baseline_start - curve[0], peak.baseline_end - curve[-1]
+        level = curve + np.linspace(ends[0], ends[1], BEND_POINTS)
+        return {"time_s": time_s.tolist(), "signal": level.tolist()}
 
 
 def finished_run(connection: Connection, run_id: int) -> Finished:
@@ -62,7 +75,8 @@ def tried(database: Database, run_id: int, channel_name: str, method: Method) ->
     result = integrated(database, run.instrument, channel, basis, method)
     comparisons = _compared(method, stored, result.peaks)
     warnings = list(_unmet(method, channel.scans, time_s, result.peaks))
-    return Trial(comparisons, result.method.for_tic() if channel.scans else result.method, warnings)
+    used = result.method.for_tic() if channel.scans else result.method
+    return Trial(comparisons, used, warnings, result.subtracted)
 
 
 def tables(method: Method) -> list[TraceSettings]:

@@ -84,7 +84,9 @@ def preview_of(method: Method, channel: str, trial: Trial) -> Preview:
         Row(
             name=each.name,
             stored=each.stored.to_dict() if each.stored else None,
-            new=each.new.to_dict() if each.new else None,
+            new=each.new.to_dict() | {"baseline": trial.bent_baseline(each.new)}
+            if each.new
+            else None,
             change_percent=each.change_percent,
         )
         for each in trial.comparisons

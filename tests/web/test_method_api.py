@@ -60,6 +60,13 @@ def test_a_dated_method_leaves_later_runs_for_reprocessing(client):
     assert (job["state"], job["runs_integrated"], job["stale"]) == ("done", 13, 0)
 
 
+def test_a_baseline_bends_with_a_subtracted_blank_run(client):
+    blank = {"start_s": 0, "end_s": 300, "signal": [0, 50, 0]}
+    rows = preview(client, method={"blank_run": blank})["rows"]
+    peak = next(row["new"] for row in rows if row["new"])
+    assert round(peak["baseline"]["signal"][0] - peak["baseline_start"], 6) == 0
+
+
 def test_bad_input_is_named(client):
     now = current(client)
     bad = {"compounds": [{"name": "a", "retention_time_s": 5, "window_s": -1}]}

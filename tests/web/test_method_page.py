@@ -1,5 +1,7 @@
 from playwright.sync_api import expect
 
+from tests.web.stored_scans import add_gcms_run
+
 
 def drag(page, grip, by_px):
     handle = page.locator(f'[data-grip="{grip}"]').last
@@ -85,3 +87,21 @@ def test_windows_and_events_are_dragged_and_the_toml_fills_the_form(page, site):
     toml.fill("threshold = 9")
     button(page, "Parameters").click()
     expect(page.get_by_label("threshold", exact=True)).to_have_value("9")
+
+
+def test_a_bound_moves_on_its_own_ion(page, site, history, client):
+    run, scans = add_gcms_run(history)
+    top_s = scans.time_s[scans.ion(85).argmax()]
+    page.goto(f"{site}/#/method?run={run}&tab=TOML")
+    toml = f'[[compounds]]\nname = "x"\nretention_time_s = {top_s}\ntarget_mz = 85\n'
+    page.get_by_label("The method as TOML").fill(toml)
+    button(page, "x").click()
+    end = page.get_by_label("End (s)")
+    expect(end).to_be_visible()
+    expect(page.get_by_label("Trace")).to_have_value("85")
+    end.fill(str(top_s + 5))
+    end.press("Enter")
+    expect(page.locator(".areas tr.selected")).to_contain_text("manual")
+    save(page, "Save for this run")
+    method = client.get(f"/api/methods/current?run={run}").json()["method"]
+    assert method["ions"]["85"]["moves"][0]["end_s"] == top_s + 5

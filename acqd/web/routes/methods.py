@@ -11,8 +11,8 @@ from acqd.archive import method_saving, method_timeline, methods, trail, trail_d
 from acqd.archive.method_timeline import OwnMethod, Period
 from acqd.errors import InputError
 from acqd.integration.method import Method
-from acqd.store import runs
 from acqd.store import methods as versions
+from acqd.store import runs
 from acqd.store.changes import Change
 from acqd.web import method_drafts
 from acqd.web.context import DatabaseDep, UserDep

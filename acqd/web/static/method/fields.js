@@ -30,6 +30,13 @@ function entry(draft, path, type) {
   return el("input", { ...own, value: draft.get(path) ?? "", oninput });
 }
 
+/** For a key that is false unless set. */
+export function tick(draft, path) {
+  const onchange = ({ target }) => draft.set(path, target.checked || undefined);
+  const checked = draft.get(path) === true;
+  return el("input", { type: "checkbox", "aria-label": keyOf(path), checked, onchange });
+}
+
 /** Show in an empty control what holds instead. */
 export function hint(node, value) {
   const text = typeof value === "number" ? Number(number(value, 3)) : (value ?? "auto");

@@ -2,7 +2,7 @@
 
 import { el, field, select, table } from "../dom.js";
 import { keyOf } from "./draft.js";
-import { control, hint, remover } from "./fields.js";
+import { control, hint, remover, tick } from "./fields.js";
 import { timedKeys } from "./parameters.js";
 import * as places from "./places.js";
 
@@ -13,6 +13,7 @@ const button = (text, onclick) => el("div", el("button", { onclick }, text));
 /** columns: [key, title]. */
 function editable(draft, rows, properties, columns, before = []) {
   const cell = (key) => ({ path }) => {
+    if (properties[key].default === false) return tick(draft, [...path, key]);
     const node = control(draft, [...path, key], properties[key]);
     if (properties[key].default != null) hint(node, properties[key].default);
     return node;
@@ -34,7 +35,7 @@ export function compoundsEditor(draft, schema, trace, here) {
     ["window_percent", "± %"],
     trace.scans && ["target_mz", "m/z"],
     !trace.alone && ["channel", "Channel"],
-    ["reference", "Reference"],
+    ["reference", "Ref."],
   ].filter(Boolean);
   const rows = places.compounds(draft.method);
   const add = () => {
@@ -44,7 +45,7 @@ export function compoundsEditor(draft, schema, trace, here) {
   return [
     editable(draft, rows, schema.$defs.Compound.properties, columns),
     button("Add a compound", add),
-    advice("It is put at the selected peak. Drag a window above the chart, or one of its ends."),
+    advice("A new one is put at the selected peak. In the chart, drag a window by its name or edges."),
   ];
 }
 
@@ -78,7 +79,7 @@ export function eventsEditor(draft, schema, here) {
   return [
     places.events(draft.method).map(one),
     el("div", { class: "row" }, "Add:", Object.entries(kinds).map(adder)),
-    advice("Drag an event above the chart, or one of its ends."),
+    advice("In the chart, drag an event by its name or edges."),
   ];
 }
 

@@ -25,7 +25,7 @@ export class Trial {
     this.choices = el("div", { class: "row" });
     this.notes = el("div", { class: "stack notes" });
     this.areas = el("div", { class: "areas" });
-    const whole = el("button", { onclick: () => this.look(this.ion, null) }, "Whole run");
+    const whole = el("button", { onclick: () => this.stored && this.look(this.ion, null) }, "Whole run");
     const header = [this.bounds.element, el("span", { class: "spacer" }), this.choices, whole];
     this.element = el(
       "div",
@@ -56,7 +56,7 @@ export class Trial {
 
   /** Where something new is put: at the selected peak, or else in the middle of the view. */
   here() {
-    const [from, to] = this.stored.chart.view;
+    const [from, to] = this.stored?.chart.view ?? [0, 0];
     return rounded(this.peak?.retention_time_s ?? (from + to) / 2);
   }
 
@@ -83,10 +83,11 @@ export class Trial {
     const { peak: old, wanted } = this;
     const timeS = old?.retention_time_s;
     const same = (peak) => peak.ion === old?.ion && peak.start_s <= timeS && timeS <= peak.end_s;
+    const namesake = (peak) => peak.name && peak.name === old?.name;
     const distance = (peak) => Math.abs(peak.retention_time_s - timeS);
     const [nearest] = this.peaks.filter(same).sort((a, b) => distance(a) - distance(b));
     const named = wanted && this.peaks.find((peak) => peak.name === wanted);
-    [this.peak, this.wanted] = [named || (nearest ?? null), null];
+    [this.peak, this.wanted] = [named || (nearest ?? this.peaks.find(namesake) ?? null), null];
     await (named && !this.span ? this.visit(named) : this.draw());
   }
 

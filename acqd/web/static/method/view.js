@@ -71,7 +71,8 @@ class MethodView {
     this.editor.build();
     this.drawStanding();
     this.drawNotes();
-    await Promise.all([this.trial.start(), this.drawHistory()]);
+    this.charted = this.trial.start();
+    await Promise.all([this.charted, this.drawHistory()]);
     await this.preview();
   }
 
@@ -92,6 +93,7 @@ class MethodView {
     const preview = await post("methods/preview", body, { signal }).catch((error) => ({
       problems: [{ key: "", message: error.message }],
     }));
+    await this.charted; // on a slow link, editing can begin before the chart is there
     if (signal.aborted || !this.root.isConnected) return;
     this.valid = !preview.problems.length;
     if (this.valid && typed) draft.adopt(preview.method);
