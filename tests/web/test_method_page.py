@@ -42,6 +42,16 @@ def test_a_dragged_boundary_is_kept_after_a_reload(page, site):
     expect(end).to_have_value(moved_s)
     expect(row.locator("td").nth(2)).to_have_text(area)
 
+    button(page, "Next run").click()
+    expect(page.get_by_text("Version 1", exact=True)).to_be_visible()
+    page.get_by_label("minimum_area").fill("5")
+    button(page, "Previous run").click()
+    button(page, "Try them here").click()
+    expect(page.get_by_label("minimum_area")).to_have_value("5")
+    button(page, "Moves").click()
+    kept_s = float(page.get_by_label("moves[1].end_s").input_value())
+    assert abs(kept_s - float(moved_s)) < 0.1  # the peak ends on the nearest point
+
 
 def test_a_parameter_changes_the_preview_and_reprocessing_completes(page, site):
     page.goto(f"{site}/#/method?run=23")

@@ -83,8 +83,9 @@ def test_flagging_a_standard_changes_its_neighbour_until_it_is_undone(page, site
 
 def test_an_address_restores_the_view_and_the_download_holds_its_points(page, site, rows):
     opened(page, site)
-    (left, y), (right, _) = place(page, rows[8]), place(page, rows[14])
     page.mouse.click(*place(page, rows[9]))
+    expect(page.locator(".chromatogram")).to_have_attribute("data-run", str(rows[9]["run"]))
+    (left, y), (right, _) = place(page, rows[8]), place(page, rows[14])
     drag(page, (left, y), (right, y))
     page.get_by_label("Run type").select_option("air")
     page.get_by_label("Colour by").select_option("port")

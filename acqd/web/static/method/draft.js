@@ -10,7 +10,7 @@ export const keyOf = (path) =>
   path.map((key) => (typeof key === "number" ? `[${key + 1}]` : `.${key}`)).join("").slice(1);
 
 /** Undefined removes the key, and with it each table or list that is left empty. */
-function put(table, [key, ...rest], value) {
+export function put(table, [key, ...rest], value) {
   if (rest.length) {
     const inner = table[key] ?? (typeof rest[0] === "number" ? [] : {});
     put(inner, rest, value);

@@ -1,6 +1,6 @@
 // Where in a method the events and moves stand, and the edits that dragging makes to them.
 
-import { valueAt } from "./draft.js";
+import { put, valueAt } from "./draft.js";
 
 export const rounded = (timeS) => Number(timeS.toFixed(2));
 
@@ -26,9 +26,11 @@ const rowsOf = (method, places, kind) =>
 export const events = (method) => rowsOf(method, [...tables(method), ...compounds(method)], "events");
 export const moves = (method) => rowsOf(method, tables(method), "moves");
 
-export function withoutMoves(method) {
+/** Moves belong to one run: another run's method is taken with the moves of this one's. */
+export function withMovesOf(own, method) {
   const copy = structuredClone(method);
   for (const { path } of tables(copy)) delete valueAt(copy, path).moves;
+  for (const { path, row } of moves(own)) put(copy, path, row);
   return copy;
 }
 

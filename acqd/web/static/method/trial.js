@@ -9,6 +9,13 @@ import { moveBound, rounded } from "./places.js";
 
 const AROUND = 0.75; // of a peak's length, shown on each side of it
 
+/** A name that a window bears is not repeated over its peak, so the unknown ones get a mark. */
+function relabelled(peaks, shapes) {
+  const windows = shapes.filter(({ id }) => id.startsWith("window-")).map(({ label }) => label);
+  const label = ({ name }) => (windows.includes(name) ? null : (name ?? (windows.length ? "?" : null)));
+  return peaks.map((found) => ({ ...found, name: label(found), found }));
+}
+
 export class Trial {
   preview = { rows: [], windows: [], warnings: [] };
   peak = null;
@@ -38,7 +45,7 @@ export class Trial {
 
   async start() {
     this.stored = await createStored(this.node, {
-      onSelect: (peak) => this.select(peak),
+      onSelect: (peak) => this.select(peak?.found),
       onZoom: (span) => this.remember(span),
       onShapeMove: dropped,
     });
@@ -112,9 +119,11 @@ export class Trial {
     if (!preview.method) return;
     showAreas(this.areas, preview.rows, peak, (chosen) => this.visit(chosen));
     fill(this.notes, preview.warnings.map((text) => el("p", { class: "notice warn" }, text)));
-    stored.chart.selected = peak;
-    stored.chart.setShapes(draggables(draft, this.trace, preview.windows, peak));
-    await stored.chart.set({ peaks: this.peaks });
+    const shapes = draggables(draft, this.trace, preview.windows, peak);
+    const peaks = relabelled(this.peaks, shapes);
+    stored.chart.selected = peaks.find((each) => each.found === peak) ?? null;
+    stored.chart.setShapes(shapes);
+    await stored.chart.set({ peaks });
   }
 
   drawChoices() {

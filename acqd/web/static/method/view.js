@@ -9,7 +9,7 @@ import { notify, showError } from "../notices.js";
 import { Draft } from "./draft.js";
 import { editor } from "./editor.js";
 import { historyCards } from "./history.js";
-import { moves, withoutMoves } from "./places.js";
+import { moves, withMovesOf } from "./places.js";
 import { reprocessControl } from "./reprocess.js";
 import { save } from "./saving.js";
 import { Trial } from "./trial.js";
@@ -139,7 +139,7 @@ class MethodView {
   }
 
   adopt(method) {
-    this.draft.adopt(withoutMoves(method));
+    this.draft.adopt(withMovesOf(this.draft.current.method, method));
     this.changed(true);
   }
 

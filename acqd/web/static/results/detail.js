@@ -3,7 +3,7 @@
 import { link } from "../address.js";
 import { get } from "../api.js";
 import { createStored } from "../chromatogram/stored.js";
-import { el, empty, fill } from "../dom.js";
+import { el, fill } from "../dom.js";
 import { time } from "../format.js";
 import { badges, origin } from "./origin.js";
 
@@ -31,7 +31,7 @@ export function createDetail(step) {
   const card = el("section", { class: "card" }, header, chart);
   const body = el("div", { class: "split results-detail", hidden: true }, card, facts);
   const advice = "← and → step through them. Drag to zoom, and Shift-drag to select for flagging.";
-  const hint = el("div", { class: "card" }, empty("Click a point for its chromatogram", advice));
+  const hint = el("p", { class: "muted" }, `Click a point for its chromatogram; ${advice}`);
   let stored;
   let turn = 0;
 

@@ -67,7 +67,8 @@ export function createFlagging({ state, most, onSelection, onChanged }) {
     if (runs.length > most) {
       return notify(`Select at most ${most} points, or flag a range with acqd flag.`, "bad");
     }
-    const title = `${name} ${count(runs.length, "point")} of ${compound}`;
+    const which = runs.length === 1 ? ` (run ${runs[0]})` : "";
+    const title = `${name} ${count(runs.length, "point")} of ${compound}${which}`;
     const reason = await askReason(title, { detail, action: name });
     if (reason === null) return;
     await send("results/flags", { runs, compound, flag, reason }, (change) => {
@@ -83,6 +84,7 @@ export function createFlagging({ state, most, onSelection, onChanged }) {
   return {
     node,
     selecting,
+    occupied: () => busy || selected.size > 0,
     keep,
     add(points) {
       for (const { run } of points) selected.add(run);

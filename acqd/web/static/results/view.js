@@ -13,6 +13,8 @@ import { createPlot } from "./plot.js";
 import { paint, shown, shownFlags, unpack } from "./series.js";
 import { fromParams, request, seriesOf, spanOf, tidy, toParams } from "./state.js";
 
+const NEW_RUNS_MS = 20_000; // a run takes minutes
+
 export async function show(root, params) {
   const [catalogue] = await Promise.all([get("results"), stylesheet(new URL("view.css", import.meta.url))]);
   const series = seriesOf(catalogue, params);
@@ -69,6 +71,18 @@ class View {
     this.reprocess.element.classList.add("results-reprocess");
     fill(root, this.controls.node, this.card, this.detail.node, this.daily.node, this.reprocess.element);
     addEventListener("keydown", (event) => this.#pressed(event), { signal: this.#listening.signal });
+    this.timer = setInterval(() => this.#lookForNew(), NEW_RUNS_MS);
+  }
+
+  /** The points do not move under a hand that is choosing among them or typing a period. */
+  async #lookForNew() {
+    const occupied = () =>
+      this.flagging.occupied() || document.querySelector(".results-controls input:focus, .results-plot:active");
+    if (document.hidden || occupied()) return;
+    const fresh = await get("results").catch(() => null); // the frame says when the page is stale
+    const { series } = this.state;
+    const newer = fresh && seriesOf(fresh, series)?.last !== series.last;
+    if (newer && !occupied()) await this.reload({ detail: false });
   }
 
   change(changes) {
@@ -80,11 +94,16 @@ class View {
     return this.refresh({ detail: other });
   }
 
-  pick(run) {
+  async pick(run) {
     this.state.run = run;
     update(toParams(this.state));
     this.flagging.setCurrent(run);
-    return this.detail.show(run, this.state.series.compound);
+    try {
+      await this.detail.show(run, this.state.series.compound);
+    } catch (error) {
+      if (this.state.run === run) this.flagging.setCurrent(null); // nothing unseen is flagged
+      throw error;
+    }
   }
 
   /** To the next point that is shown, also from one that no longer is. */
@@ -98,13 +117,13 @@ class View {
   }
 
   /** After a change to the stored results. */
-  async reload() {
+  async reload(options) {
     if (this.#listening.signal.aborted) return;
     const fresh = await get("results");
     for (const series of this.catalogue.series) Object.assign(series, seriesOf(fresh, series));
     this.#loaded = null;
     this.reprocess.refresh();
-    await this.refresh();
+    await this.refresh(options);
   }
 
   async refresh({ detail = true } = {}) {
@@ -168,6 +187,7 @@ class View {
   }
 
   destroy() {
+    clearInterval(this.timer);
     this.#listening.abort();
     this.#asking.abort();
     this.reprocess.stop();
