@@ -1,5 +1,6 @@
 """A stored run as it is drawn: its facts and peaks, and its traces thinned for a span."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -115,12 +116,18 @@ def _bent_baselines(
     if not conditioning.backgrounds:
         return {}
     conditioning.shape(*points.load(connection, channel.id), last=True)
-    bent = {}
-    for number, peak in enumerate(found):
-        if peak.ion is None:
-            time_s = np.linspace(peak.start_s, peak.end_s, BEND_POINTS)
-            curve = conditioning.subtracted(time_s)
-            ends = peak.baseline_start - curve[0], peak.baseline_end - curve[-1]
-            level = curve + np.linspace(*ends, BEND_POINTS)
-            bent[number] = {"baseline": {"time_s": time_s.tolist(), "signal": level.tolist()}}
-    return bent
+    bent = (bent_baseline(peak, conditioning.subtracted) for peak in found)
+    return {number: {"baseline": line} for number, line in enumerate(bent) if line}
+
+
+def bent_baseline(
+    peak: Peak, subtracted: Callable[[Array], Array] | None
+) -> dict[str, list[float]] | None:
+    """Under a peak on the raw trace, if a blank run or trend was subtracted."""
+    if subtracted is None or peak.ion is not None:
+        return None
+    time_s = np.linspace(peak.start_s, peak.end_s, BEND_POINTS, dtype=np.float64)
+    curve = subtracted(time_s)
+    ends = peak.baseline_start - curve[0], peak.baseline_end - curve[-1]
+    level = curve + np.linspace(ends[0], ends[1], BEND_POINTS)
+    return {"time_s": time_s.tolist(), "signal": level.tolist()}

@@ -73,7 +73,7 @@ def _details(connection: Connection, channel: StoredChannel) -> Facts:
         "channel": channel.name,
         "unit": channel.unit,
         "noise": earlier[0] if earlier else noise,
-        "noise_is_earlier": bool(earlier),  # a run's own is stored when it ends
+        "noise_is_earlier": bool(earlier),  # without a monitor, a run's own comes at its end
         "noise_norm": connection.scalar(norms.limit(1)),
         "gaps": [gap._asdict() for gap in points.load_gaps(connection, channel.id)],
         "peaks": [peak.to_dict() for peak in peaks.load(connection, channel.id)],

@@ -3,11 +3,10 @@
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-import numpy as np
 from sqlalchemy import Connection
 
 from acqd.archive import records
-from acqd.archive.chromatograms import BEND_POINTS
+from acqd.archive.chromatograms import bent_baseline
 from acqd.archive.reintegration import integrated
 from acqd.errors import InputError
 from acqd.integration.method import Method
@@ -41,14 +40,7 @@ class Trial(NamedTuple):
     subtracted: Callable[[Array], Array] | None
 
     def bent_baseline(self, peak: Peak) -> dict[str, list[float]] | None:
-        """Under a new peak on the raw trace, if a blank run or trend was subtracted."""
-        if self.subtracted is None or peak.ion is not None:
-            return None
-        time_s = np.linspace(peak.start_s, peak.end_s, BEND_POINTS, dtype=np.float64)
-        curve = self.subtracted(time_s)
-        ends = peak.baseline_start - curve[0], peak.baseline_end - curve[-1]
-        level = curve + np.linspace(ends[0], ends[1], BEND_POINTS)
-        return {"time_s": time_s.tolist(), "signal": level.tolist()}
+        return bent_baseline(peak, self.subtracted)
 
 
 def finished_run(connection: Connection, run_id: int) -> Finished:

@@ -76,6 +76,7 @@ class Station:
         """The retained status, and what that cannot tell: how the broker is doing."""
         publisher = self._publisher
         return self._retained_status() | {
+            "station": self._config.name,
             "broker_connected": publisher and publisher.connected,
             "broker_error": publisher and publisher.problem,
         }

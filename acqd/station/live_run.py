@@ -156,6 +156,7 @@ class LiveRun:
                 tick_s = now_s() + until_tick_s(COMMIT_INTERVAL_S)
             else:
                 due = self._urgent({channel for channel, _ in peaks})
+            self.record.note_noise(self._detections)
             await self.record.add(self._read(due), gaps, peaks)
         detections, plan = self._detections, self._plan
         await self.record.close(self._complete, detections, plan)

@@ -51,11 +51,20 @@ class RunRecord:
         self._last_s = {channel.name: 0.0 for channel in self._channels}
         self._health = RunHealth(self._channels, announcer, started.segments_s)
         self._has_gaps = self._has_faults = False
+        self._noise_noted: set[str] = set()
+        self._noise_due: dict[str, float] = {}
 
     async def open(self) -> None:
         run, self._channel_ids = await self._submit(self._store_start)
         self.id = run.id
         log.info("%s: run %d (%s) started", run.instrument, run.id, run.name)
+
+    def note_noise(self, detections: Mapping[str, Detection]) -> None:
+        """What the monitors measured is stored by the next `add`, for those who watch the run."""
+        for name, detection in detections.items():
+            if detection.monitor_noise is not None and name not in self._noise_noted:
+                self._noise_noted.add(name)
+                self._noise_due[name] = detection.monitor_noise
 
     async def add(
         self, blocks: Mapping[str, Block], gaps: Sequence[Gap], found: Sequence[tuple[str, Peak]]
@@ -67,6 +76,8 @@ class RunRecord:
         jobs = [partial(self._store_points, *each) for each in blocks.items()]
         jobs += [partial(self._store_gap, gap) for gap in gaps]
         jobs += [partial(self._store_peak, *each) for each in found]
+        jobs += [partial(self._store_noise, *each) for each in self._noise_due.items()]
+        self._noise_due = {}
         pending = [self._submit(job) for job in jobs]
         self._health.feed(blocks)
         for gap in gaps:
@@ -152,6 +163,9 @@ class RunRecord:
         points.add(writing.connection, self._channel_ids[channel], block.time_s, block.signal)
         if block.scans is not None:
             scans.add(writing.connection, self._channel_ids[channel], block.scans)
+
+    def _store_noise(self, channel: str, noise: float, writing: Transaction) -> None:
+        channels.set_monitor_noise(writing.connection, self._channel_ids[channel], noise)
 
     def _store_gap(self, gap: Gap, writing: Transaction) -> None:
         channel_id = self._channel_ids[gap.channel]

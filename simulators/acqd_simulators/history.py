@@ -37,7 +37,7 @@ class Fault(StrEnum):
 FAULTS = {
     Fault.SHORT_INJECTION: (0.25, STD_PORT),
     Fault.DROPOUT: (0.45, AIR_PORT),
-    Fault.CLIPPING: (0.8, AIR_PORT),
+    Fault.CLIPPING: (0.7, AIR_PORT),  # even in one day, a sound air run follows
 }
 
 
@@ -77,7 +77,7 @@ class History:
         runs = [self._true_run(index) for index in range(self._count)]
         for fault, (share, port) in FAULTS.items() if self.bad_runs else ():
             later = (run for run in runs[int(share * len(runs)) :] if run.port == port)
-            if run := next(later, None):
+            if run := next((run for run in later if not _is_beside_cal(runs, run)), None):
                 runs[run.number - 1] = replace(run, fault=fault)
         return runs
 
@@ -169,6 +169,11 @@ class History:
         if port == BLANK_PORT:
             return dict.fromkeys(USUAL_PPT, 0.0)
         return _tank_ppt(CAL_TANKS.get(port, OLD_STD if index < self._change else NEW_STD))
+
+
+def _is_beside_cal(runs: list[TrueRun], run: TrueRun) -> bool:
+    """A bad standard there would spoil the fit, and with it every later concentration."""
+    return any(each.type == "cal" for each in runs[max(run.number - 2, 0) : run.number + 1])
 
 
 def _tank_ppt(tank: str) -> dict[str, float]:

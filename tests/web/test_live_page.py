@@ -49,7 +49,9 @@ def test_a_peak_arrives_and_orders_reach_the_daemon(daemon, serve, page):
     with page.expect_response(brings_a_peak) as arrival:
         page.goto(serve(daemon.db))
     name = next(peak["name"] for peak in arrival.value.json()["details"]["peaks"] if peak["name"])
+    assert arrival.value.json()["details"]["noise"] > 0  # the monitor's, long before the end
     expect(page.locator(".chart")).to_contain_text([name])
+    expect(page.locator("#station")).to_have_text("demo")
     expect(page.locator("#standing")).to_have_text("All is well")
 
     page.get_by_role("button", name="Pause").click()

@@ -20,6 +20,7 @@ HELD = ("paused", "stopping", "stopped")
 @dataclass
 class Report:
     database: str
+    station: str | None = None  # its name, which only the daemon knows
     daemon: str = "running"  # or "down", or "unreachable"
     problems: list[str] = field(default_factory=list)
     instruments: dict[str, dict[str, Any]] = field(default_factory=dict)
@@ -32,6 +33,7 @@ def report(path: Path, settings: HealthSettings | None) -> Report:
     """Without `settings`, a running daemon's own alarm judges the disk."""
     found = Report(str(path))
     live = _ask(path, found)
+    found.station = live.get("station")
     stored = _read(path, found)
     found.alarms = _alarms(stored, live)
     for name, entry in live.get("instruments", {}).items():

@@ -2,8 +2,9 @@
 import { el, stylesheet } from "../dom.js";
 import { colour as themed, config, escape, layout, loadPlotly } from "../plotly.js";
 import { createHandles } from "./handles.js";
+import { labelTrace } from "./labels.js";
 import { fittedLevels } from "./levels.js";
-import { OVERLAY_COLOURS, gapShapes, labelTrace, lineTrace, peakTraces } from "./traces.js";
+import { OVERLAY_COLOURS, gapShapes, lineTrace, peakTraces } from "./traces.js";
 
 export const MARGIN = { l: 62, r: 14, t: 14, b: 38 };
 const CLICK_PX = 4; // a pointer that moved less was not dragged
@@ -128,10 +129,10 @@ class Chart {
     if (this.#gone) return;
     const { data, selected, node } = this;
     const [x, colour] = [this.view, themed("trace")];
-    const y = this.#levels ?? fittedLevels(data, this.#own(), x, this.#feet);
     const [width, height] = [node.clientWidth || 600, node.clientHeight || 300];
     const { below, above } = peakTraces(data, this.#own(), selected);
     const room = { widthPx: width - MARGIN.l - MARGIN.r, heightPx: height - MARGIN.t - MARGIN.b };
+    const y = this.#levels ?? fittedLevels(data, this.#own(), x, this.#feet, room.heightPx);
     const overlay = (line, n) =>
       lineTrace(line, { ...line, unit: data.unit, colour: OVERLAY_COLOURS[n % OVERLAY_COLOURS.length] });
     const traces = [

@@ -1,11 +1,12 @@
 // The range of the signal axis, for what is in view.
+import { LABEL_ROOM_PX } from "./labels.js";
 import { bisect } from "./traces.js";
 
-const HEADROOM = 0.14, FOOTROOM = 0.05; // for labels, and to lift the baseline off the axis
+const FOOTROOM = 0.05; // lifts the baseline off the axis
 const FOOT_SHARE = 0.03; // of the tallest peak, so that feet show even on a flat baseline
 
 /** With `feet`, the range holds the baselines and what lies between the peaks, but not their tops. */
-export function fittedLevels(data, peaks, [start, end], feet) {
+export function fittedLevels(data, peaks, [start, end], feet, heightPx) {
   let [low, high, floor] = [Infinity, -Infinity, -Infinity];
   const seen = peaks.filter((peak) => peak.end_s > start && peak.start_s < end);
   const isBare = (time) => !seen.some((peak) => peak.start_s <= time && time <= peak.end_s);
@@ -25,5 +26,6 @@ export function fittedLevels(data, peaks, [start, end], feet) {
   }
   if (feet) high = Math.min(high, low + Math.max(2 * (floor - low), FOOT_SHARE * (high - low)));
   const extent = high - low || Math.abs(high) || 1;
-  return [low - FOOTROOM * extent, high + HEADROOM * extent];
+  const headroom = ((1 + FOOTROOM) * LABEL_ROOM_PX) / Math.max(heightPx - LABEL_ROOM_PX, LABEL_ROOM_PX);
+  return [low - FOOTROOM * extent, high + headroom * extent];
 }

@@ -96,33 +96,3 @@ export function gapShapes(gaps) {
     label: { text: "gap", textposition: "top center", font: { size: 10 } },
   }));
 }
-
-const LETTER_PX = 6.5, LABEL_HEIGHT_PX = 26, LIFT_PX = 3;
-
-/** Names and codes over the apexes. Where they would collide, chosen, named and tall peaks win. */
-export function labelTrace(line, peaks, selected, { x, y, widthPx, heightPx, colour }) {
-  const labels = path({ mode: "text", text: [], textposition: "top center", cliponaxis: false });
-  labels.textfont = { size: 11, color: colour };
-  const rank = (peak) => 2 * (peak === selected) + Boolean(peak.name);
-  const order = [...peaks].sort((a, b) => rank(b) - rank(a) || b.height - a.height);
-  const [placed, ceiling] = [[], y[1] - ((y[1] - y[0]) * LABEL_HEIGHT_PX * 1.4) / heightPx];
-  for (const peak of line.time_s.length ? order : []) {
-    const time = peak.retention_time_s;
-    if (time < x[0] || time > x[1]) continue;
-    const level = Math.max(y[0], Math.min(levelAt(line, time), ceiling));
-    const words = [peak.name, peak.code].filter(Boolean);
-    const box = {
-      x: ((time - x[0]) / (x[1] - x[0])) * widthPx,
-      y: ((level - y[0]) / (y[1] - y[0])) * heightPx,
-      half: (Math.max(...words.map((word) => word.length)) * LETTER_PX) / 2,
-    };
-    const hits = (other) =>
-      Math.abs(other.x - box.x) < other.half + box.half && Math.abs(other.y - box.y) < LABEL_HEIGHT_PX;
-    if (placed.some(hits)) continue;
-    placed.push(box);
-    labels.x.push(time);
-    labels.y.push(level + ((y[1] - y[0]) * LIFT_PX) / heightPx);
-    labels.text.push(words.map(escape).join("<br>"));
-  }
-  return labels;
-}

@@ -77,7 +77,8 @@ function runFacts(details, entry) {
   const { run, peaks, noise, noise_norm: norm, unit } = details;
   const going = entry.run?.id === run.id ? entry.run : null;
   const length = going?.length_s ? ` of ${duration(going.length_s)}` : "";
-  const unfinished = !going && run.state !== "complete";
+  const closing = entry.state && run.state === "running"; // the daemon is storing its end
+  const unfinished = !going && !closing && run.state !== "complete";
   const usual = norm ? ` (${fixed(noise / norm, 1)} × norm)` : "";
   const level = noise == null ? "at the run's end" : `${number(noise, 3)} ${unit ?? "units"}/s${usual}`;
   return [

@@ -26,6 +26,7 @@ export function showStanding() {
   const badge = document.getElementById("standing");
   const banner = document.getElementById("stale");
   watch((station) => {
+    if (station.status?.station) refill(document.getElementById("station"), station.status.station);
     const [kind, text] = verdict(station);
     badge.className = `badge dot ${kind}`;
     badge.title = station.fault ?? station.status?.problems.join("\n") ?? "";

@@ -13,6 +13,7 @@ import { pairs, spectrumFigure, spectrumShapes } from "./spectrum.js";
 
 const MOST_OVERLAYS = 6; // one to a colour
 const BACKGROUND_ENDS = 4; // a span before the peak and one after it
+const RUNS_BACK = 50; // each instrument has at most one open run
 const RELOADING = ["id", "channel", "ions", "over"];
 const HINT = "← → previous and next run, with Shift of the same type · drag to zoom, Esc for the " +
   "whole run · double-click a row to zoom to its peak";
@@ -20,9 +21,15 @@ const HINT = "← → previous and next run, with Shift of the same type · drag
 const numbers = (text) => listed(text).map(Number).filter(Number.isFinite);
 const spanText = (span) => span?.map((time) => Number(time.toFixed(3))).join(",");
 
+/** One that has just begun has nothing to judge yet, and this view does not follow it. */
+async function latestRun() {
+  const { runs } = await get("runs", { limit: RUNS_BACK });
+  return runs.find((run) => run.state !== "running") ?? runs[0];
+}
+
 export async function show(root, params) {
   await stylesheet(new URL("view.css", import.meta.url));
-  const id = params.id ?? (await get("runs", { limit: 1 })).runs[0]?.id;
+  const id = params.id ?? (await latestRun())?.id;
   if (id === undefined) {
     const advice = "A run appears here once it has begun, or has been brought in with acqd import.";
     return void fill(root, el("div", { class: "card" }, empty("No runs yet", advice)));
