@@ -78,7 +78,8 @@ class Curve:
         intercept, linear, square = self.terms.tolist()
         discriminant = linear**2 + 4 * square * (response - intercept)
         if discriminant <= 0:  # past the parabola's turning point
-            return Estimate(*[math.nan] * 4, outside="above" if square < 0 else "below")
+            nan = math.nan
+            return Estimate(nan, nan, nan, nan, "above" if square < 0 else "below")
         slope = math.sqrt(discriminant)
         # The root on the rising branch, in whichever form does not cancel.
         if linear > 0:
@@ -139,7 +140,7 @@ def fit_curve(
 
 
 def _basis(share: Array | float) -> Array:
-    return np.asarray(share, dtype=float)[..., None] ** np.arange(3.0)
+    return np.asarray(np.power.outer(share, np.arange(3.0)), dtype=float)
 
 
 def _check_levels(x: Array, y: Array, model: Model) -> None:

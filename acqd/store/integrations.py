@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import datetime
 from itertools import groupby
 from operator import itemgetter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, insert, select
 
@@ -62,7 +62,8 @@ def finished(
     )
     for _, group in groupby(connection.execute(query), itemgetter(0)):
         rows = list(group)
-        facts = [*rows[0][:3], State(rows[0].state), *rows[0][4:12], sum(row[12] for row in rows)]
+        facts: list[Any] = [*rows[0][:3], State(rows[0].state), *rows[0][4:12]]
+        facts.append(sum(row[12] for row in rows))
         found = runs.Run(*facts)
         if found.state is State.COMPLETE or not runs.is_replaced(connection, found.id):
             yield Finished(found, tuple(_basis(found, *row[13:]) for row in rows))
@@ -72,7 +73,8 @@ def start_before(connection: Connection, instrument: str, time: datetime) -> dat
     """When the instrument's last run before this time started."""
     run = schema.runs.c
     query = select(run.started).where(run.instrument + "" == instrument, run.started < time)
-    return connection.scalar(query.order_by(run.started.desc()).limit(1))
+    started: datetime | None = connection.scalar(query.order_by(run.started.desc()).limit(1))
+    return started
 
 
 def keep(connection: Connection, basis: Basis) -> None:
