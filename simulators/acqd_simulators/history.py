@@ -23,6 +23,9 @@ TANK_CHANGE_AT = 0.6  # of the way through the history
 SAMPLES_PER_ROUND, OTHER_PORTS = 24, {1: 2, 2: 3, 3: 4, 10: BLANK_PORT}
 
 SHORT_SHARE = 0.7  # of the sample, in a short injection
+# The outlier filter keeps the first seven standards; a bad one there would widen every uncertainty.
+# So a fault that comes this early strikes air.
+SOUND_START_RUNS = 14
 WRONG_RANGE_UV = 20_000.0  # cuts the top off the largest peaks
 DROPOUT_S = (83.0, 86.0)  # across the top of propane
 
@@ -76,8 +79,9 @@ class History:
     def runs(self) -> list[TrueRun]:
         runs = [self._true_run(index) for index in range(self._count)]
         for fault, (share, port) in FAULTS.items() if self.bad_runs else ():
-            later = (run for run in runs[int(share * len(runs)) :] if run.port == port)
-            if run := next((run for run in later if not _is_beside_cal(runs, run)), None):
+            first = int(share * len(runs))
+            struck = AIR_PORT if first < SOUND_START_RUNS else port
+            if run := next((run for run in runs[first:] if run.port == struck), None):
                 runs[run.number - 1] = replace(run, fault=fault)
         return runs
 
@@ -169,11 +173,6 @@ class History:
         if port == BLANK_PORT:
             return dict.fromkeys(USUAL_PPT, 0.0)
         return _tank_ppt(CAL_TANKS.get(port, OLD_STD if index < self._change else NEW_STD))
-
-
-def _is_beside_cal(runs: list[TrueRun], run: TrueRun) -> bool:
-    """A bad standard there would spoil the fit, and with it every later concentration."""
-    return any(each.type == "cal" for each in runs[max(run.number - 2, 0) : run.number + 1])
 
 
 def _tank_ppt(tank: str) -> dict[str, float]:
