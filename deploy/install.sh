@@ -11,7 +11,7 @@ Usage: install.sh [--python PROGRAM] [--package WHEEL] [--root FOLDER]
 Install acqd, or upgrade it. Configuration and data are never overwritten.
 
   --python PROGRAM  Python 3.11 or later, outside /home and /root (default: python3)
-  --package WHEEL   install this instead of the source tree around this script
+  --package WHEEL   a wheel or a git+ URL, instead of the source tree around this script
   --root FOLDER     try it out under a folder; no user is made and no service is touched
 
 Example: sudo deploy/install.sh
@@ -47,7 +47,12 @@ services() { [ -z "$systemctl" ] || "$systemctl" "$@"; }
 
 check_machine() {
     ! on_host || [ "$(id -u)" = 0 ] || fail "run it with sudo, or try it out with --root FOLDER"
-    [ -e "$package" ] || fail "$package: no such file"
+    case $package in
+        git+*) ;;
+        "$tree") [ -e "$tree/pyproject.toml" ] ||
+            fail "$tree is no source tree; name acqd's wheel or git+ URL with --package" ;;
+        *) [ -e "$package" ] || fail "$package: no such file" ;;
+    esac
     "$python" -c 'import sys; sys.exit(sys.version_info < (3, 11))' 2>/dev/null ||
         fail "$python is not Python 3.11 or later; name one with --python"
     mkdir -p "$opt/releases"
