@@ -14,7 +14,8 @@ from acqd.instrument import Event, Gap, LinkError, Phase, Points, RunRequest, Sp
 from acqd.station.announcer import Alarm, Announcer
 from acqd.station.config import Instrument
 from acqd.station.live_run import LiveRun
-from acqd.station.sequence.disowning import Disowner, GuardedVersions
+from acqd.station.method_versions import MethodVersions
+from acqd.station.sequence.disowning import Disowner
 from acqd.station.sequence.progress import Progress
 from acqd.station.sequence.reloading import adopt
 from acqd.station.sequence.sequencer import Sequencer
@@ -43,7 +44,7 @@ class Acquisition:
     ) -> None:
         self.instrument = instrument
         self.announcer = announcer
-        self.versions = GuardedVersions(instrument, announcer.writer)
+        self.versions = MethodVersions(instrument, announcer.writer)
         self.phase: Phase | None = None  # None while the instrument is closed
         self.live: LiveRun | None = None
         self._on_change = on_change
@@ -85,7 +86,7 @@ class Acquisition:
         adopted, sequencer = adopt(self.instrument, instrument), self._sequencer
         if adopted.method != self.instrument.method:
             # A run in progress keeps the old object, and so cannot update the new method.
-            self.versions = GuardedVersions(adopted, self.announcer.writer)
+            self.versions = MethodVersions(adopted, self.announcer.writer)
         self.instrument, planned = adopted, sequencer.rota.next
         sequencer.change(adopted.sequence)
         if sequencer.rota.next != planned and not (self.live or sequencer.self_starting):

@@ -12,6 +12,7 @@ from typing import Any
 from sqlalchemy import Connection
 
 from acqd.station.feed import Feed, Kind, Message
+from acqd.station.shared import Shared
 from acqd.station.writer import Job, Transaction, Writer
 from acqd.store import alarms
 from acqd.store.columns import utc_text
@@ -56,6 +57,7 @@ class Announcer:
         self,
         instrument: str,
         writer: Writer,
+        shared: Shared,
         feed: Feed,
         on_change: Callable[[], None],
         lasting: bool = True,
@@ -63,6 +65,7 @@ class Announcer:
         """Alarms that are not `lasting` end with the process, and are no part of the station's."""
         self.instrument = instrument
         self.writer = writer
+        self.shared = shared
         self.alarms: dict[Alarm, str] = {}  # those that stand, with their messages
         self.inherited: set[Alarm] = set()  # from before the start, and not seen again since
         self._lasting = lasting
@@ -97,7 +100,9 @@ class Announcer:
         self._announce(alarm, "cleared", message, run, remove)
 
     def on_behalf_of(self, instrument: str) -> "Announcer":
-        return Announcer(instrument, self.writer, self._feed, self._on_change, self._lasting)
+        return Announcer(
+            instrument, self.writer, self.shared, self._feed, self._on_change, self._lasting
+        )
 
     def _announce(
         self,

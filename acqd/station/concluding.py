@@ -41,10 +41,10 @@ async def conclude(announcer: Announcer, show: bool = True) -> None:
 
     Without `show` the events reach the outbox only, and not the feed.
     """
-    writer, attempt = announcer.writer, 1
-    async with writer.concluding[announcer.instrument]:
+    writer, shared, attempt = announcer.writer, announcer.shared, 1
+    async with shared.concluding[announcer.instrument]:
         while draft := await asyncio.to_thread(
-            _draft, writer.database, announcer.instrument, writer.out_of_time
+            _draft, writer.database, announcer.instrument, shared.out_of_time
         ):
             job = partial(_release, announcer, show, attempt >= ATTEMPTS)
             try:

@@ -7,18 +7,18 @@ from contextlib import ExitStack, suppress
 from functools import partial
 from typing import Any, TypeAlias
 
-from acqd.errors import InputError
-from acqd.station import control_server, recovery, reloading, watchdog, web_child
+from acqd.station import control_server, orders, recovery, reloading, watchdog, web_child
 from acqd.station.acquisition import Acquisition
 from acqd.station.announcer import STATION, Alarm, Announcer, now_text
 from acqd.station.config import StationConfig
 from acqd.station.control import Command
 from acqd.station.feed import Feed, Kind, Message
-from acqd.station.health import standing, station_health
+from acqd.station.health import database_alarms, standing, station_health
 from acqd.station.notify import Notifier
 from acqd.station.operation import Operation
 from acqd.station.outcome import Outcome, faults_of
 from acqd.station.publisher import Publisher
+from acqd.station.shared import Shared
 from acqd.station.writer import Writer
 from acqd.store import outbox, station_lock
 from acqd.store.database import Database
@@ -35,16 +35,14 @@ _Service: TypeAlias = Callable[[], Coroutine[Any, Any, None]]  # works until it 
 
 
 class Station:
-    """Listen to `feed`, then await `run` once. Call the other methods on its event loop.
-
-    A control takes an instrument's name, or None for all, and raises InputError for an unknown one.
-    """
+    """Listen to `feed`, then await `run` once. Call the other methods on its event loop."""
 
     def __init__(self, config: StationConfig) -> None:
         self.feed = Feed()
         self.acquisitions: list[Acquisition] = []
         self._operations: list[Operation] = []
         self._config = config
+        self._shared = Shared()
         self._is_replay = recovery.is_a_replay(config)
         self._notifier = Notifier(wanted=not self._is_replay)
         self._announcer: Announcer | None = None
@@ -54,19 +52,6 @@ class Station:
         self._reload_due = asyncio.Event()
         self._stop_due = asyncio.Event()
         self._stopped = self._stored = False
-
-    def pause(self, instrument: str | None = None) -> None:
-        for each in self._chosen(instrument):
-            each.pause()
-
-    def resume(self, instrument: str | None = None) -> None:
-        for each in self._chosen(instrument):
-            each.resume()
-
-    def stop_after_run(self, instrument: str | None = None) -> None:
-        """The station stays up, since systemd would answer an exit with a new start."""
-        for each in self._chosen(instrument):
-            each.stop_after_run()
 
     def reload(self) -> None:
         """Have the station file read again. The reload alarm tells if it is refused."""
@@ -116,10 +101,18 @@ class Station:
 
     def _assemble(self, database: Database, stack: ExitStack) -> Announcer:
         config, tell = self._config, self._tell_status
-        writer = Writer(database, self.feed, config.broker and config.name, self._note_database)
-        self._announcer = announcer = Announcer(
-            STATION, writer, self.feed, tell, not self._is_replay
+        shared, published_as = self._shared, config.broker and config.name
+        writer = Writer(
+            database,
+            self.feed,
+            published_as,
+            shared.progress,
+            lambda: database_alarms.update(announcer),
         )
+        announcer: Announcer = Announcer(
+            STATION, writer, shared, self.feed, tell, not self._is_replay
+        )
+        self._announcer = announcer
         if config.broker:
             self._publisher = Publisher(config.broker, config.name, database, writer, announcer)
             stack.enter_context(self.feed.listening(self._publisher.hear))
@@ -146,7 +139,7 @@ class Station:
             self._beat,
             partial(self._reload_on_request, announcer),
             partial(station_health.watch, self._config, database, announcer),
-            partial(watchdog.keep_fed, self._notifier, announcer.writer, self.acquisitions),
+            partial(watchdog.keep_fed, self._notifier, announcer, self.acquisitions),
         ]
         if listener := control_server.listen(database.path, stack):
             services.append(partial(control_server.answer, listener, self._obey))
@@ -157,11 +150,12 @@ class Station:
     async def _work(self, writer: Writer, services: list[_Service], recover: _Service) -> None:
         publisher = self._publisher
         async with asyncio.TaskGroup() as tasks:
-            tasks.create_task(writer.work())
+            writing = tasks.create_task(writer.work())
+            writing.add_done_callback(lambda _: self._shared.out_of_time.set())
             serving = [tasks.create_task(_contained(service)) for service in services]
             publishing = publisher and tasks.create_task(publisher.work())
             recovering = tasks.create_task(recover())
-            serving.append(tasks.create_task(self._give_up_on_stop(recovering, writer)))
+            serving.append(tasks.create_task(self._give_up_on_stop(recovering)))
             await asyncio.wait([recovering], timeout=None if self._is_replay else RECOVERY_WAIT_S)
             await self._acquire()
             if not self._stopped:
@@ -176,11 +170,11 @@ class Station:
                 await publishing
             writer.close()
 
-    async def _give_up_on_stop(self, recovering: asyncio.Task[None], writer: Writer) -> None:
+    async def _give_up_on_stop(self, recovering: asyncio.Task[None]) -> None:
         """The points are stored, so a recovery or a calculation can wait for the next start."""
         await self._stop_due.wait()
         await asyncio.sleep(STOP_LIMIT_S / 2)
-        writer.out_of_time.set()
+        self._shared.out_of_time.set()
         if recovering.cancel():
             log.warning("a run that was cut short is left for the next start; nothing is lost")
 
@@ -203,33 +197,8 @@ class Station:
                 self._notifier.ready()
 
     def _obey(self, command: Command, instrument: str | None) -> Mapping[str, Any]:
-        controls = {
-            Command.PAUSE: self.pause,
-            Command.RESUME: self.resume,
-            Command.STOP_AFTER_RUN: self.stop_after_run,
-        }
-        controls.get(command, self._chosen)(instrument)
+        orders.obey(self._operations, command, instrument)
         return self.status()
-
-    def _chosen(self, name: str | None) -> list[Operation]:
-        chosen = [each for each in self._operations if name in (None, each.name)]
-        if name is not None and not chosen:
-            names = ", ".join(each.name for each in self._config.instruments)
-            raise InputError(f"there is no instrument {name!r}; the station has {names}")
-        return chosen
-
-    def _note_database(self) -> None:
-        """The journal and the status have the alarm at once; its event waits with the rest."""
-        assert self._announcer is not None
-        announcer, writer = self._announcer, self._announcer.writer
-        if writer.problem:
-            announcer.fail(Alarm.DATABASE, f"{writer.problem}; points wait in memory")
-            return
-        announcer.clear(Alarm.DATABASE)
-        if lost := writer.waiting_runs.lost:
-            writer.waiting_runs.lost = 0
-            announcer.fail(Alarm.STORAGE, f"{lost} runs were lost while nothing could be stored")
-            announcer.clear(Alarm.STORAGE)
 
     def _retained_status(self) -> dict[str, Any]:
         announcer = self._announcer

@@ -67,8 +67,6 @@ retention_time_s = {}
 window_s = 4
 """
 
-
-# The method also goes into the records, where cal runs do not move retention times.
 METHOD = "\n".join(COMPOUND.format(*each) for each in RETENTION_TIMES_S.items())
 
 SEQUENCE = """

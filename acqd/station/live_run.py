@@ -107,14 +107,14 @@ class LiveRun:
             log.exception("%s: a run could not be stored", self._announcer.instrument)
             self._announcer.fail(Alarm.STORAGE, f"a run is not stored: {errors.exceptions[0]!r}")
         finally:
-            self._writer.waiting_runs.release(self)
+            self._announcer.shared.waiting_runs.release(self)
             self._tasks.clear()  # a cancelled task's traceback would keep the buffers alive
             self.done.set()
             self._room.set()
 
     def _wait_or_drop(self) -> None:
         held_bytes = sum(lane.ring.held_bytes for lane in self._lanes.values())
-        if self._writer.waiting_runs.admit(self, len(self._lanes), held_bytes):
+        if self._announcer.shared.waiting_runs.admit(self, len(self._lanes), held_bytes):
             return
         self._dropped = True
         for task in self._tasks:

@@ -24,6 +24,7 @@ class MethodVersions:
     def __init__(self, instrument: Instrument, writer: Writer) -> None:
         self.current = instrument
         self.planner = Planner(writer.database)
+        self.disowned_id: int | None = None  # a run whose valves failed it teaches nothing
         self._writer = writer
         # A replay brings a method for each channel, and repeats the past without changing it.
         method = None if instrument.channel_methods else instrument.method
@@ -43,6 +44,8 @@ class MethodVersions:
     ) -> None:
         """Take note of a complete run. A new version is stored before any run uses it."""
         if self._origin_toml is None or ran.method is None or ran.flush:
+            return
+        if run_id == self.disowned_id:
             return
         peaks = {name: each.result.peaks for name, each in detections.items() if each.result}
         method = after_run(ran.method, ran.run_type, peaks)

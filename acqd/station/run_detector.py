@@ -42,8 +42,8 @@ class RunDetector:
     async def advance(self, blocks: Mapping[str, Block], last: bool) -> list[tuple[str, Peak]]:
         """Announce triggers and failures. The peaks are returned, as they must first be stored."""
         announcer, job = self._announcer, partial(self._advance, blocks, last)
-        with announcer.writer.progress.expected(f"the detector of {announcer.instrument}"):
-            trip = asyncio.to_thread(job) if self._alone else announcer.writer.trips.take(job)
+        with announcer.shared.progress.expected(f"the detector of {announcer.instrument}"):
+            trip = asyncio.to_thread(job) if self._alone else announcer.shared.trips.take(job)
             found = await trip
         for channel, event in found:
             if isinstance(event, Trigger):

@@ -2,8 +2,6 @@
 
 import asyncio
 import json
-import threading
-from collections import defaultdict
 from collections.abc import Callable, Sequence
 from concurrent.futures import Executor, ThreadPoolExecutor
 from dataclasses import dataclass, field
@@ -13,8 +11,6 @@ from sqlalchemy import Connection
 
 from acqd.station.feed import Feed, Kind, Message
 from acqd.station.progress import Progress
-from acqd.station.trips import Trips
-from acqd.station.waiting_runs import WaitingRuns
 from acqd.store import held, outbox
 from acqd.store.database import Database
 from acqd.store.errors import StoreError
@@ -59,18 +55,19 @@ _Order: TypeAlias = tuple[Job[Any], asyncio.Future[Any]]
 
 class Writer:
     def __init__(
-        self, database: Database, feed: Feed, station: str | None, on_change: Callable[[], None]
+        self,
+        database: Database,
+        feed: Feed,
+        station: str | None,
+        progress: Progress,
+        on_change: Callable[[], None],
     ) -> None:
         self.problem: str | None = None  # why nothing can be stored at present
         self.working = asyncio.Event()  # set while there is no problem
         self.working.set()
-        self.progress = Progress()  # of its own thread, and of those that feed it
-        self.trips = Trips()  # of the detectors that feed it
-        self.waiting_runs = WaitingRuns()
-        self.concluding: dict[str, asyncio.Lock] = defaultdict(asyncio.Lock)  # by instrument
-        self.out_of_time = threading.Event()  # a stop waits for no calculation once this is set
         self.database = database  # for reading
         self._feed = feed
+        self._progress = progress
         self._station = station
         self._on_change = on_change
         self._orders: list[_Order] = []
@@ -103,7 +100,6 @@ class Writer:
                     self._wake.clear()
                     await self._wake.wait()
         finally:
-            self.out_of_time.set()
             thread.shutdown(wait=False)
 
     async def _settle(self, batch: Sequence[_Order], thread: Executor) -> None:
@@ -127,7 +123,7 @@ class Writer:
     ) -> tuple[list[Any], list[Message]]:
         while True:
             try:
-                with self.progress.expected(THREAD):
+                with self._progress.expected(THREAD):
                     stored = await asyncio.wrap_future(thread.submit(self._commit, jobs))
             except StoreError as error:
                 self._note(str(error))

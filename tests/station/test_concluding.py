@@ -64,7 +64,7 @@ async def test_a_stop_leaves_a_long_calculation_for_the_next_start(tmp_path, db,
     station = Watched(load_config(write(tmp_path, [STD])))
     with monkeypatch.context() as patch:
         patch.setattr(daemon, "STOP_LIMIT_S", 3.0)
-        after_each_compound(patch, lambda: station._announcer.writer.out_of_time.wait(30))
+        after_each_compound(patch, lambda: station._shared.out_of_time.wait(30))
         running = asyncio.create_task(station.run())
         await until(lambda: db.exists() and query(db, "SELECT 1 FROM held"))
         station.stop()

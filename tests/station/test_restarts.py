@@ -11,6 +11,7 @@ import pytest
 from acqd.station.announcer import WAITING_CHANGES, Alarm, Announcer
 from acqd.station.config import Instrument, StationConfig
 from acqd.station.feed import Feed
+from acqd.station.shared import Shared
 from acqd.station.writer import Writer
 from acqd.store import alarms
 from acqd.store.database import Database
@@ -79,8 +80,9 @@ async def test_the_alarms_of_a_replay_end_with_it(tmp_path):
 async def test_a_flapping_alarm_waits_for_the_database_in_bounded_memory(tmp_path, stands):
     feed, heard = Feed(), []
     with Database(tmp_path / "acqd.db") as database, feed.listening(heard.append):
-        writer = Writer(database, feed, None, lambda: None)
-        announcer = Announcer("gc", writer, feed, lambda: None)
+        shared = Shared()
+        writer = Writer(database, feed, None, shared.progress, lambda: None)
+        announcer = Announcer("gc", writer, shared, feed, lambda: None)
         for _ in range(3 * WAITING_CHANGES):
             announcer.fail(Alarm.LINK, "lost")
             announcer.clear(Alarm.LINK)

@@ -13,6 +13,7 @@ from acqd.station.config import StationConfig
 from acqd.station.feed import Feed, Kind
 from acqd.station.health import standing, station_health
 from acqd.station.health.settings import HealthSettings
+from acqd.station.shared import Shared
 from acqd.station.writer import Writer
 from acqd.store import alarms, station_lock
 from acqd.store.database import Database
@@ -30,8 +31,9 @@ def database(tmp_path):
 @asynccontextmanager
 async def announcing(database):
     feed = Feed()
-    writer = Writer(database, feed, "test", lambda: None)
-    announcer = Announcer(STATION, writer, feed, lambda: None)
+    shared = Shared()
+    writer = Writer(database, feed, "test", shared.progress, lambda: None)
+    announcer = Announcer(STATION, writer, shared, feed, lambda: None)
     with database.read() as connection:
         standing.restore(connection, announcer)
     async with asyncio.TaskGroup() as tasks:

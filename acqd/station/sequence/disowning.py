@@ -2,35 +2,18 @@
 
 import asyncio
 import logging
-from collections.abc import Mapping
 from functools import partial
 
 from acqd.station.announcer import Announcer
-from acqd.station.config import Instrument
-from acqd.station.detection import Detection
 from acqd.station.live_run import LiveRun
 from acqd.station.method_versions import MethodVersions
 from acqd.station.waiting import wait_at_most
-from acqd.station.writer import Transaction, Writer
+from acqd.station.writer import Transaction
 from acqd.store import runs
 
 log = logging.getLogger(__name__)
 
 LOOK_S = 0.5  # a run that waits for the database may be dropped, and then never opens
-
-
-class GuardedVersions(MethodVersions):
-    """Learns no retention times from a run that was disowned."""
-
-    def __init__(self, instrument: Instrument, writer: Writer) -> None:
-        super().__init__(instrument, writer)
-        self.disowned_id: int | None = None
-
-    async def learn(
-        self, run_id: int, ran: Instrument, detections: Mapping[str, Detection]
-    ) -> None:
-        if run_id != self.disowned_id:
-            await super().learn(run_id, ran, detections)
 
 
 class Disowner:
@@ -39,7 +22,7 @@ class Disowner:
     live: LiveRun
 
     def __init__(
-        self, versions: GuardedVersions, announcer: Announcer, tasks: asyncio.TaskGroup
+        self, versions: MethodVersions, announcer: Announcer, tasks: asyncio.TaskGroup
     ) -> None:
         self.disowned = False
         self._versions, self._announcer, self._tasks = versions, announcer, tasks
