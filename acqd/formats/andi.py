@@ -3,6 +3,7 @@
 import numpy as np
 
 from acqd.errors import InputError
+from acqd.formats import limits
 from acqd.formats.andi_ms import read_andi_ms
 from acqd.formats.netcdf import Dataset, parse_netcdf
 from acqd.formats.points import check_time, without_missing
@@ -22,8 +23,12 @@ def read_andi(content: bytes, source: str) -> Recording:
     signal = dataset.series(SIGNAL)
     time = _time(dataset, signal.size)
     check_time(time, lambda index: f"point {index + 1}")
+    with np.errstate(over="ignore"):
+        time_s = time * _seconds_per_unit(dataset)
+    limits.check_times(time_s)
+    limits.check_values(signal, "a signal")
     trace = Trace(
-        time * _seconds_per_unit(dataset),
+        time_s,
         signal,
         channel=dataset.text("detector_name") or "signal",
         unit=dataset.text("detector_unit"),

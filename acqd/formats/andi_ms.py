@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from acqd.errors import InputError
+from acqd.formats import limits
 from acqd.formats.ms_runs import ms_run, ordered
 from acqd.formats.netcdf import ANDI_MISSING, Dataset
 from acqd.formats.time_units import seconds_per_unit
@@ -18,6 +19,7 @@ REQUIRED = (MASSES, INTENSITIES, "scan_index", "point_count")
 def read_andi_ms(dataset: Dataset) -> Recording:
     if absent := [name for name in REQUIRED if name not in dataset.variables]:
         raise InputError(f"this ANDI-MS file has no {absent[0]}; export it again with its spectra")
+    limits.check_scans(np.size(dataset.variables["scan_index"].data))
     mz, intensity = dataset.scaled(MASSES), dataset.scaled(INTENSITIES)
     if mz.size != intensity.size:
         raise InputError(f"it has {mz.size} {MASSES} for {intensity.size} {INTENSITIES}")
@@ -59,4 +61,5 @@ def _time_s(dataset: Dataset, scans: int) -> Array:
     unit = dataset.text("units", of=TIMES) or "seconds"
     if (seconds := seconds_per_unit(unit)) is None:
         raise InputError(f"{TIMES} is in {unit!r}; acqd takes seconds, minutes, hours or ms")
-    return np.where(time == ANDI_MISSING, np.nan, time * seconds)
+    with np.errstate(over="ignore"):  # what is not finite is refused later, by its scan's number
+        return np.where(time == ANDI_MISSING, np.nan, time * seconds)

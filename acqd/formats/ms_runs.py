@@ -7,6 +7,7 @@ from datetime import datetime
 import numpy as np
 
 from acqd.errors import InputError
+from acqd.formats import limits
 from acqd.formats.points import check_time
 from acqd.scans import TIC, Scans
 from acqd.trace import Recording, Trace
@@ -17,6 +18,8 @@ def ordered(scans: Scans) -> Scans:
     if not (known := np.isfinite(scans.mz) & np.isfinite(scans.intensity)).all():
         number = np.searchsorted(scans.starts, np.argmin(known), "right")
         raise InputError(f"scan {number}: an m/z or an intensity is missing; export the run again")
+    limits.check_values(scans.mz, "an m/z")
+    limits.check_values(scans.intensity, "an intensity")
     first = np.zeros(scans.mz.size + 1, bool)
     first[scans.starts] = True
     if (first[1:-1] | (scans.mz[1:] > scans.mz[:-1])).all():
@@ -41,7 +44,10 @@ def ms_run(
 ) -> Recording:
     if not len(scans):
         raise InputError("it has no scans")
+    limits.check_scans(len(scans))
+    limits.check_points(scans.mz.size)
     check_time(scans.time_s, lambda index: f"scan {index + 1}")
+    limits.check_times(scans.time_s)
     tic = Trace(scans.time_s, scans.tic(), TIC, unit)
     known = {name: value for name, value in (details or {}).items() if value is not None}
     return Recording((tic,), started, sample, scans, segments_s, timed, known)

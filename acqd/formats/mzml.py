@@ -11,6 +11,7 @@ from xml.etree.ElementTree import Element, ParseError, iterparse
 import numpy as np
 
 from acqd.errors import InputError
+from acqd.formats import mzml_claims
 from acqd.formats.errors import Incomplete
 from acqd.formats.ms_runs import ms_run, ordered
 from acqd.formats.time_units import seconds_per_unit
@@ -30,6 +31,7 @@ def read_mzml(content: bytes, source: str) -> Recording:
     if b"</mzML>" not in content or not content.rstrip().endswith(b"mzML>"):
         raise Incomplete("the mzML file is truncated: it has no end tag; copy or export it again")
     try:
+        mzml_claims.check_file(content)
         with warnings.catch_warnings():  # pymzml's remarks on its optional parts and on Python
             warnings.simplefilter("ignore", ImportWarning)
             warnings.filterwarnings("ignore", category=DeprecationWarning, module="pymzml")
@@ -88,7 +90,9 @@ def _spectrum(scan: Any) -> Spectrum:
     claimed = int(scan.element.get("defaultArrayLength"))
     if not claimed:
         return Spectrum(np.empty(0), np.empty(0))
-    mz, intensity = np.asarray(scan.mz, float), np.asarray(scan.i, float)
+    mzml_claims.check_arrays(scan.element, claimed)
+    with np.errstate(invalid="ignore"):  # a damaged value may be a signalling NaN
+        mz, intensity = np.asarray(scan.mz, float), np.asarray(scan.i, float)
     if not mz.size == intensity.size == claimed:
         held = f"{mz.size} m/z and {intensity.size} intensities"
         raise ValueError(f"{scan.element.get('id')} claims {claimed} points, but has {held}")

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from acqd.errors import InputError
+from acqd.formats import limits
 from acqd.formats.errors import Incomplete
 from acqd.formats.text import decode
 from acqd.trace import Array
@@ -16,6 +17,8 @@ from acqd.trace import Array
 # netCDF fills floats that were never written with 9.97e36.
 UNWRITTEN_ABOVE = 9.9e36
 ANDI_MISSING = -9999
+# scipy has no error of its own: it trips over whatever the bytes make of it.
+_FAULTS = (ValueError, TypeError, LookupError, ArithmeticError, SyntaxError, AttributeError)
 
 
 @dataclass(frozen=True)
@@ -33,9 +36,10 @@ class Dataset:
 
     def series(self, name: str) -> Array:
         """A one-dimensional variable, with NaN where nothing was written."""
-        stored = self.variables[name].data
+        stored = np.asarray(self.variables[name].data)
         if stored.ndim != 1 or stored.dtype.kind not in "if":
             raise InputError(f"{name} is not a series of numbers")
+        limits.check_points(stored.size)
         with np.errstate(invalid="ignore"):  # a damaged value may be a signalling NaN
             values: Array = stored.astype(np.float64)
         values[values > UNWRITTEN_ABOVE] = np.nan
@@ -62,7 +66,7 @@ class Dataset:
         """A scalar variable. None if absent or marked as missing."""
         if name not in self.variables:
             return None
-        stored = self.variables[name].data
+        stored = np.asarray(self.variables[name].data)
         if stored.size != 1 or stored.dtype.kind not in "if":
             raise InputError(f"{name} is not a number")
         # By way of its shortest decimal, a 32-bit 0.1 is 0.1 again, not 0.10000000149.
@@ -70,17 +74,35 @@ class Dataset:
         return value if abs(value) < UNWRITTEN_ABOVE and value != ANDI_MISSING else None
 
 
+class _Stream(io.BytesIO):
+    """Gives out no more than it holds, though a header lays many variables over the same bytes."""
+
+    def __init__(self, content: bytes) -> None:
+        super().__init__(content)
+        self._size = self._left = len(content)
+
+    def read(self, size: int | None = -1, /) -> bytes:
+        if size is None or size < 0:
+            raise ValueError("a negative length")
+        if self.tell() + size > self._size:
+            self.seek(self._size)
+            raise ValueError("a length past the end")
+        self._left -= size
+        if self._left < 0:
+            raise ValueError("overlapping variables")
+        return super().read(size)
+
+
 def parse_netcdf(content: bytes) -> Dataset:
     from scipy.io import netcdf_file
 
     if content[3:4] not in (b"\x01", b"\x02", b""):
         raise InputError("not netCDF-3; export the chromatogram as ANDI/AIA")
-    stream = io.BytesIO(content)
+    stream = _Stream(content)
     try:
         with np.errstate(over="raise"):
             file: Any = netcdf_file(stream, mmap=False)
-    except (ValueError, TypeError, LookupError, ArithmeticError, SyntaxError) as error:
-        # scipy has no error of its own: it trips over whatever the bytes make of it.
+    except _FAULTS as error:
         if cut := stream.tell() >= len(content):
             cause = f"is truncated: it ends after {len(content)} bytes, before its data do"
         else:

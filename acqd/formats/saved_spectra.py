@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from acqd.errors import InputError
+from acqd.formats import limits
 from acqd.scans import Spectrum
 from acqd.spectra.history import Processed, Saved, Step, check_name, name_taken, name_unknown
 
@@ -50,16 +51,22 @@ def load(raw: Path, name: str) -> Saved:
         raise name_unknown(raw, name, names(raw))
     path = folder_of(raw) / f"{name}.json"
     try:
-        content = json.loads(path.read_bytes())
+        content = json.loads(limits.read_bytes(path))
         if content["schema"] != SCHEMA:
             raise ValueError(f"schema {content['schema']}")
         mz, intensity = np.array([content["mz"], content["intensity"]], float)
+        if mz.ndim != 1 or not np.isfinite([mz, intensity]).all() or (mz[1:] < mz[:-1]).any():
+            raise ValueError("its points are no spectrum")
+        limits.check_values(mz, "an m/z")
+        limits.check_values(intensity, "an intensity")
         history = tuple(map(Step.from_dict, content["history"]))
+        if not all(isinstance(step.name, str) for step in history):
+            raise ValueError("a step has no name")
         processed = Processed(Spectrum(mz, intensity, content["profile"]), history)
         return Saved(name, datetime.fromisoformat(content["saved"]), processed)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from error
-    except (ValueError, KeyError, TypeError) as error:
+    except (ValueError, KeyError, TypeError, OverflowError, RecursionError) as error:
         raise InputError(
             f"{path}: damaged, or from a newer acqd ({error}); remove it and process again"
         ) from error

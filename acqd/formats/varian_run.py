@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from acqd.formats import limits
 from acqd.formats.points import without_missing
 from acqd.formats.varian_sections import damaged, parse_sections, text_at, unknown, unpack
 from acqd.trace import Recording, Trace
@@ -27,6 +28,7 @@ def read_run(content: bytes, source: str) -> Recording:
     if len(raw) % _POINT.itemsize:
         raise damaged("its RawData end within a point")
     points = np.frombuffer(raw, _POINT)
+    limits.check_points(points.size)
     if not (bunch and 0 < rate_hz < math.inf) or (points["bunch"] != bunch).any():
         raise unknown("it has no single data rate")
     step_s = bunch / rate_hz
@@ -41,5 +43,6 @@ def read_run(content: bytes, source: str) -> Recording:
         channel=" ".join(filter(None, names)) or "signal",
         unit=text_at(detector, _UNIT_AT, _NAME_BYTES),
     )
+    limits.check_times(trace.time_s)
     sample = sections.text("SamplePrep", 0, _NAME_BYTES)
     return Recording((without_missing(trace, source),), started, sample)

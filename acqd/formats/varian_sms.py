@@ -5,6 +5,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from acqd.formats import limits
 from acqd.formats.ms_runs import ms_run, ordered
 from acqd.formats.varian_sections import damaged, parse_sections, unfinished, unknown, unpack
 from acqd.scans import Scans
@@ -27,6 +28,7 @@ _SCAN = np.dtype(
     }
 )
 _LONGEST_NUMBER = 4  # bytes
+_LONGEST_SPECTRUM = 2**18  # bytes: every step up to m/z 3,000, at the longest numbers
 
 
 def read_sms(content: bytes) -> Recording:
@@ -69,12 +71,15 @@ def _records(section: bytes) -> tuple[NDArray[Any], bytes]:
     count = last - first + 1
     if count < 1 or records_at + count * _SCAN.itemsize > len(section):
         raise damaged(f"it claims scans {first} to {last}, which its data cannot hold")
+    limits.check_scans(count)
     records = np.frombuffer(section, _SCAN, count, records_at)
     ends = np.cumsum(records["size"], dtype=np.int64)
     if spectra_at + ends[-1] > len(section):
         raise damaged("its scans claim more bytes than it holds")
     if (ends - records["size"] != records["position"]).any() or not records["size"].all():
         raise unknown("its spectra do not follow one another")
+    if records["size"].max() > _LONGEST_SPECTRUM:
+        raise damaged(f"scan {records['size'].argmax() + 1} is longer than a spectrum can be")
     return records, section[spectra_at : spectra_at + ends[-1]]
 
 
@@ -100,7 +105,7 @@ def _scans(records: NDArray[Any], packed: bytes) -> Scans:
 
 def _number_places(sizes: NDArray[Any], at: Integers, ends: Integers) -> Integers:
     """Where numbers begin. Each tells only where the next does, so all scans are walked abreast."""
-    begins = np.zeros(sizes.size, bool)
+    begins, scans = np.zeros(sizes.size, bool), at.size
     while at.size:
         begins[at] = True
         at = at + sizes[at]
@@ -110,6 +115,7 @@ def _number_places(sizes: NDArray[Any], at: Integers, ends: Integers) -> Integer
                     f"a spectrum overruns its end, {ends[over][0]} bytes into the spectra"
                 )
             at, ends = at[going], ends[going]
+    limits.check_points(int(np.count_nonzero(begins)) // 2 - scans)
     return np.flatnonzero(begins)
 
 

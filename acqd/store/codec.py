@@ -7,11 +7,12 @@ regular clock. Those are split into planes of bytes, so that zlib sees like besi
 import struct
 import zlib
 from collections.abc import Container, Iterable, Iterator
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
+from acqd.formats.limits import MAX_POINTS
 from acqd.store.errors import DamagedChunkError
 from acqd.trace import Array
 
@@ -26,6 +27,17 @@ _MAX_COUNT = 2.0**62  # of steps; safely inside an int64
 # A chunk this small is a moment of a live run, and is merged later: time counts more than bytes.
 _FEW_POINTS = 128
 _SMALL_WINDOW_BITS, _SMALL_MEMORY_LEVEL = 11, 4  # zlib's presets set up 256 kB for every chunk
+# A column of zeros takes no bytes. Past this length, the times or masses beside it must show it.
+_UNBACKED_POINTS = 2**18
+
+
+class _Column(NamedTuple):
+    points: int
+    step: float
+    shift: int
+    order: int
+    planes: int
+    stored: bytes
 
 
 def encode(time_s: Array, signal: Array, lsb: float | None = None) -> bytes:
@@ -55,21 +67,45 @@ def _compress(version: int, parts: Iterable[bytes]) -> bytes:
 
 def decode(data: bytes) -> tuple[Array, Array]:
     """The times and the signal."""
-    time_s, signal = unpack(data, (VERSION,))
+    time_s, signal = unpack(data, (VERSION,), 2)
+    if time_s.size != signal.size:
+        raise damaged(f"{time_s.size} times for {signal.size} values")
     return time_s, signal
 
 
-def unpack(data: bytes, versions: Container[int]) -> list[Array]:
+def unpack(data: bytes, versions: Container[int], count: int) -> list[Array]:
     if not data or data[0] not in versions:
         raise DamagedChunkError(f"unknown chunk format {data[:1].hex() or '(empty)'}")
     try:
-        body = zlib.decompress(data[1:])
-    except zlib.error as error:
-        raise DamagedChunkError(f"the chunk is damaged ({error})") from error
-    columns, offset = [], 0
-    while offset < len(body):
-        column, offset = _decode_column(body, offset)
-        columns.append(column)
+        columns = _inflate(data[1:], count)
+    except (zlib.error, struct.error) as error:
+        raise damaged(str(error)) from error
+    backed = max(_UNBACKED_POINTS, *(len(column.stored) for column in columns))
+    if (claimed := max(column.points for column in columns)) > backed:
+        raise damaged(f"it claims {claimed} points, but does not hold them")
+    return list(map(_decode_column, columns))
+
+
+def damaged(cause: str) -> DamagedChunkError:
+    return DamagedChunkError(f"the chunk is damaged ({cause})")
+
+
+def _inflate(packed: bytes, count: int) -> list[_Column]:
+    """Unpack no more than each column's head accounts for."""
+    inflater, columns = zlib.decompressobj(), []
+    for _ in range(count):
+        head = inflater.decompress(packed, _COLUMN.size)
+        points, step, shift, order, planes = _COLUMN.unpack(head)
+        if points > MAX_POINTS or order > _MAX_ORDER or planes > 8 or not 0 <= step < np.inf:
+            raise damaged("a column has an impossible head")
+        size = points * planes  # to zlib, a limit of 0 is none
+        stored = inflater.decompress(inflater.unconsumed_tail, size) if size else b""
+        if len(stored) != size:
+            raise damaged(f"it claims {points} points, but does not hold them")
+        columns.append(_Column(points, step, shift, order, planes, stored))
+        packed = inflater.unconsumed_tail
+    if inflater.decompress(packed, 1) or not inflater.eof:  # the end brings the checksum
+        raise damaged("it does not end where its columns do")
     return columns
 
 
@@ -122,17 +158,16 @@ def _unsigned(integers: _Integers) -> NDArray[np.uint64]:
     return ((integers << 1) ^ (integers >> 63)).view(np.uint64)  # 0, -1, 1, -2 ...
 
 
-def _decode_column(body: bytes, offset: int) -> tuple[Array, int]:
-    points, step, shift, order, planes = _COLUMN.unpack_from(body, offset)
-    offset += _COLUMN.size
+def _decode_column(column: _Column) -> Array:
+    points, step, shift, order, planes, stored = column
     octets = np.zeros((points, 8), np.uint8)
-    stored = np.frombuffer(body, np.uint8, points * planes, offset)
-    octets[:, :planes] = stored.reshape(planes, points).T
+    octets[:, :planes] = np.frombuffer(stored, np.uint8).reshape(planes, points).T
     residuals = octets.view("<u8").ravel()
     integers = (residuals >> 1).astype(np.int64) ^ -(residuals & 1).astype(np.int64)
     for _ in range(order):
         integers = np.cumsum(integers)
     negative = integers < 0
     counts = np.where(negative, ~integers, integers) << shift
-    bits = counts if step == _BIT_PATTERN else (counts * step).view(np.int64)
-    return (bits | (negative.astype(np.int64) << 63)).view(np.float64), offset + stored.size
+    with np.errstate(over="ignore"):  # only a damaged step can overflow
+        bits = counts if step == _BIT_PATTERN else (counts * step).view(np.int64)
+    return (bits | (negative.astype(np.int64) << 63)).view(np.float64)

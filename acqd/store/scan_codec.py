@@ -18,6 +18,14 @@ def encode(scans: Scans) -> bytes:
 
 
 def decode(data: bytes) -> Scans:
-    time_s, starts, masses, places, intensity = codec.unpack(data, (CENTROID, PROFILE))
+    time_s, starts, masses, places, intensity = codec.unpack(data, (CENTROID, PROFILE), 5)
+    if not (
+        starts.size == time_s.size + 1
+        and starts[0] == 0
+        and starts[-1] == places.size == intensity.size
+        and (starts[1:] >= starts[:-1]).all()
+        and ((places >= 0) & (places < masses.size)).all()
+    ):
+        raise codec.damaged("its scans, masses and intensities do not fit together")
     mz = masses[places.astype(np.int64)]
     return Scans(time_s, starts.astype(np.int64), mz, intensity, data[0] == PROFILE)

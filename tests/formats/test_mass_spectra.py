@@ -93,8 +93,8 @@ def test_mzml_gives_its_lowest_level(tmp_path, caplog):
 
 
 def test_mzml_must_hold_what_it_claims(tmp_path):
-    with pytest.raises(InputError, match="scan=1 claims 999999999999 points"):
-        read(write_mzml(tmp_path / "a", claimed=10**12 - 1))
+    with pytest.raises(InputError, match="scan=1 claims 999999 points"):
+        read(write_mzml(tmp_path / "a", claimed=10**6 - 1))
 
 
 @pytest.mark.parametrize("heading", ["m/z", "MZ", "Mass (Da)"])
