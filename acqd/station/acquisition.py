@@ -16,10 +16,10 @@ from acqd.station.config import Instrument
 from acqd.station.live_run import LiveRun
 from acqd.station.method_versions import MethodVersions
 from acqd.station.sequence.disowning import Disowner
-from acqd.station.sequence.progress import Progress
 from acqd.station.sequence.reloading import adopt
 from acqd.station.sequence.sequencer import Sequencer
 from acqd.station.sequence.summary import summarise
+from acqd.station.silence import Silence
 from acqd.store.runs import is_stored
 
 log = logging.getLogger(__name__)
@@ -54,7 +54,7 @@ class Acquisition:
         self._stored = asyncio.Event()  # of the latest run
         self._stored.set()
         self._sequencer = Sequencer(instrument, announcer, self._run_id)
-        self._progress = Progress()
+        self._silence = Silence()
         self._stopping = False
         self._label = self._sequencer.rota.next
         self._disowner: Disowner | None = None  # of the latest run
@@ -110,7 +110,7 @@ class Acquisition:
 
     def progressing(self) -> bool:
         """False only if the source is silent when it should not be, and cannot be reopened."""
-        return self._progress.overdue < WEDGED
+        return self._silence.overdue < WEDGED
 
     async def acquire(self, runs: asyncio.TaskGroup) -> None:
         """Go on until the source is exhausted. Cancelling it leaves `runs` to store the rest."""
@@ -120,7 +120,7 @@ class Acquisition:
             try:
                 await self._keep_open(runs)
             finally:
-                self._progress.rest()
+                self._silence.rest()
             for valve in self._sequencer.valves.values():
                 await valve.settle()
             self._sequencer.release()
@@ -152,7 +152,7 @@ class Acquisition:
                 self._scope = scope
                 await asyncio.sleep(wait_s)
                 self._sequencer.prepare()
-                self._progress.expect(None, source.channels)
+                self._silence.expect(None, source.channels)
                 await source.open()
                 self._opened_s = time.monotonic()
                 while not (source.exhausted or self._stopping):
@@ -160,8 +160,8 @@ class Acquisition:
         except TimeoutError:
             if not scope.expired():
                 raise
-            if self._progress.overdue >= 1:
-                silence = f"nothing came for {self._progress.limit_s:.0f} s"
+            if self._silence.overdue >= 1:
+                silence = f"nothing came for {self._silence.limit_s:.0f} s"
                 raise LinkError(f"{silence}; check the instrument and its cable") from None
         finally:
             self._scope = None
@@ -175,8 +175,8 @@ class Acquisition:
             await asyncio.sleep(LOOK_S)
             self._sequencer.check_start()
             if self.instrument.source.can_wait:  # its silence is the station holding it back
-                self._progress.note()
-            if self._progress.overdue >= 1:
+                self._silence.note()
+            if self._silence.overdue >= 1:
                 self._interrupt()
             elif self.phase is not None and time.monotonic() - self._opened_s > STEADY_S:
                 self.announcer.clear(Alarm.LINK)
@@ -185,7 +185,7 @@ class Acquisition:
         planned = self._sequencer.rota.next
         request = RunRequest(planned.type, planned.port, self._permission, self._is_stored)
         self._monitors = self._fresh_monitors()
-        self._progress.rest()
+        self._silence.rest()
         try:
             async with aclosing(self.instrument.source.run(request)) as events:
                 async for event in events:
@@ -200,7 +200,7 @@ class Acquisition:
 
     async def _permission(self) -> None:
         can_wait = self.instrument.source.can_wait
-        self._progress.rest()
+        self._silence.rest()
         if can_wait:
             await self._stored.wait()
         await self._sequencer.permission(hurry=not can_wait)
@@ -209,11 +209,11 @@ class Acquisition:
         if self.live is None:
             await self._stored.wait()  # the latest run may be the one in question
         stored = await self.announcer.writer.submit(lambda w: is_stored(w.connection, identity))
-        self._progress.note()
+        self._silence.note()
         return stored
 
     async def _handle(self, event: Event, runs: asyncio.TaskGroup) -> None:
-        self._progress.note()
+        self._silence.note()
         match event:
             case Points() | Spectra() if self.live:
                 await self.live.take(event)
@@ -237,7 +237,7 @@ class Acquisition:
         elif phase is Phase.ENDED:
             self._end_run(complete=True)
         self.phase = phase
-        self._progress.expect(phase, self.instrument.source.channels)
+        self._silence.expect(phase, self.instrument.source.channels)
         self._on_change()
 
     def _start_run(self, started: Started, runs: asyncio.TaskGroup) -> None:

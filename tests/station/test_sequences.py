@@ -8,9 +8,9 @@ import pytest
 from acqd import Method
 from acqd.errors import InputError
 from acqd.instrument import Phase, Started
-from acqd.station import acquisition
+from acqd.station import acquisition, silence
 from acqd.station.config import Instrument, StationConfig, load_config
-from acqd.station.sequence import kept_valve, progress
+from acqd.station.sequence import kept_valve
 from acqd.station.sequence.settings import SequenceSettings
 from acqd.station.sequence.slots import Slots
 from acqd_simulators.emulators.valco import ValcoActuator
@@ -215,9 +215,9 @@ async def test_a_run_that_does_not_start_is_an_alarm_until_one_does(tmp_path):
 async def test_a_silent_source_is_opened_again(tmp_path, monkeypatch):
     async with running(tmp_path) as bench:
         await until(lambda: bench.gc.armed)
-        monkeypatch.setattr(progress, "SILENCE_S", 0)
+        monkeypatch.setattr(silence, "SILENCE_S", 0)
         await bench.start()
-        monkeypatch.setattr(progress, "SILENCE_S", 120)
+        monkeypatch.setattr(silence, "SILENCE_S", 120)
         await until(lambda: bench.gc.calls.count("open") > 1)
         assert "nothing came" in bench.control.status()["alarms"]["link"]
     assert stored_runs(bench.db)[0][0].run.state == "interrupted"
@@ -228,7 +228,7 @@ async def test_a_source_that_cannot_be_reopened_is_no_progress(tmp_path, monkeyp
         await bench.start()
         monkeypatch.setattr(bench.control, "_interrupt", lambda: None)
         assert bench.control.progressing()
-        bench.control._progress.limit_s = 0.01
+        bench.control._silence.limit_s = 0.01
         await until(lambda: not bench.control.progressing())
 
 

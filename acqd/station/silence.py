@@ -12,7 +12,7 @@ SILENCE_S = 120.0
 POINTS_OF_GRACE = {Phase.RUNNING: 10, Phase.MONITORING: 128, Phase.ENDED: 0, None: 0}
 
 
-class Progress:
+class Silence:
     """Stabilising and waiting for the start may take any time. None is opening or closing."""
 
     def __init__(self) -> None:
