@@ -3,13 +3,11 @@
 from collections.abc import Collection, Iterable, Iterator
 from datetime import UTC, datetime, timedelta
 from functools import partial
-from operator import itemgetter
-from typing import Any
 
 from sqlalchemy import Connection
 
 from acqd.archive import records
-from acqd.archive.deriving import WRITTEN, Derived, derive
+from acqd.archive.deriving import Derived, derive
 from acqd.archive.measuring import measured
 from acqd.archive.method_changes import Versions
 from acqd.archive.situation import Situation
@@ -21,26 +19,6 @@ from acqd.store.integrations import Finished
 
 EARLIEST, LATEST = datetime.min.replace(tzinfo=UTC), datetime.max.replace(tzinfo=UTC)
 _RUN = results.KEY.index("run_id")
-
-
-def update(
-    connection: Connection,
-    instrument: str,
-    since: datetime | None = None,
-    until: datetime | None = None,
-) -> list[dict[str, Any]]:
-    """Store the results of the runs that started in this period, and of those that depend on them.
-
-    All in one transaction, so not beside a daemon. Returns the rows that are new or have changed,
-    oldest first, as dicts with every column of `schema.results` (None for no value).
-    """
-    since, until = since or EARLIEST, until or LATEST
-    measure_period(connection, instrument, since, until)
-    changed: list[dict[str, Any]] = []
-    for derived, within in around(connection, instrument, since, until):
-        results.set_values(connection, WRITTEN, derived.updates(within & derived.due))
-        changed += derived.as_dicts(within & derived.changed)
-    return sorted(changed, key=itemgetter("time", "run_id"))
 
 
 def measure_period(

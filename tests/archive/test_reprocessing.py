@@ -12,7 +12,8 @@ from acqd.archive.run_names import Label
 from acqd.archive.trail import Author, undo
 from acqd.calibration.ports import PortsLog
 from acqd.calibration.standards import Standards
-from acqd.store import schema
+from acqd.station import concentrations
+from acqd.store import runs, schema
 from acqd.store.database import Database
 from acqd.trace import Recording, Trace
 from tests.spectra.ions.made_up import compound, eluting, scans_of, table
@@ -221,11 +222,15 @@ def test_results_made_run_by_run_are_those_of_the_whole_series(database):
         heard = []
         for run_id, started in connection.execute(select(schema.runs.c["id", "started"])).all():
             connection.execute(update(schema.runs).filter_by(id=run_id), {"state": "complete"})
-            heard += calculation.update(connection, "gc", started, started)
+            calculation.measure_period(connection, "gc", started, started)
+            calculated = concentrations.Calculated()
+            list(concentrations.steps(connection, runs.get(connection, run_id), (), calculated))
+            calculated.store(connection)
+            heard += calculated.own if run_id == 2 else calculated.others[2]
         staleness.mark(connection)
     assert not stale(database)
-    news = [row["provisional"] for row in heard if (row["compound"], row["run_id"]) == ("ch4", 2)]
-    assert news[:2] == [True, False]
+    news = [row["state"] for row in heard if row["compound"] == "ch4"]
+    assert news[:2] == ["provisional", "final"]
 
 
 def test_one_ions_table_marks_only_its_compound(empty):
