@@ -5,15 +5,13 @@ from typing import Annotated
 
 import typer
 
-from acqd.cli.options import FormatOption
+from acqd.cli.options import FormatOption, StationDbOption
 from acqd.cli.output import Format, print_rows
 
 
 def check(
     config: Annotated[Path, typer.Option(metavar="FILE", help="The station file.")],
-    db: Annotated[
-        Path | None, typer.Option(metavar="PATH", help="A database instead of the station's own.")
-    ] = None,
+    db: StationDbOption = None,
     form: FormatOption = Format.TABLE,
 ) -> None:
     """Try the configuration, the database, every link and valve, and the broker.

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from acqd.cli.options import DEFAULT_DB, DbOption, FormatOption
+from acqd.cli.options import ConfigOption, FormatOption, StationDbOption, database_of
 from acqd.cli.output import Format, complain, print_rows
 
 FIGURES = ("median", "lowest", "highest", "norm")
@@ -12,7 +12,6 @@ COLUMNS = ("day", "instrument", "channel", "rate_hz", "runs", *FIGURES, "unit")
 
 
 def noise(
-    db: DbOption = DEFAULT_DB,
     instrument: Annotated[
         str | None, typer.Option("--instrument", metavar="NAME", help="Only this instrument's.")
     ] = None,
@@ -20,18 +19,21 @@ def noise(
         int | None,
         typer.Option("--last", metavar="N", min=1, max=10**9, help="Only the newest N days."),
     ] = None,
+    config: ConfigOption = None,
+    db: StationDbOption = None,
     form: FormatOption = Format.TABLE,
 ) -> None:
     """List each channel's noise day by day, with the norm that it was compared with.
 
     Noise is the RMS of the baseline's slope. Days are in UTC.
 
-    Example: acqd noise --db station.db --last 14
+    Example: acqd noise --config station.toml --last 14
     """
     from acqd.store import noise_log
     from acqd.store.database import Database
 
-    with Database(db, create=False) as database, database.read() as connection:
+    path = database_of(config, db)
+    with Database(path, create=False) as database, database.read() as connection:
         days = noise_log.listing(connection, instrument=instrument, last=last)
     rows = []
     for each in days:
@@ -42,4 +44,4 @@ def noise(
         rows.append({name: row[name] for name in COLUMNS})
     print_rows(rows, form, COLUMNS)
     if not days:
-        complain(f"{db}: no noise is logged" + (f" for {instrument}" if instrument else ""))
+        complain(f"{path}: no noise is logged" + (f" for {instrument}" if instrument else ""))

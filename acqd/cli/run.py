@@ -5,14 +5,13 @@ from typing import Annotated
 
 import typer
 
+from acqd.cli.options import StationDbOption
 from acqd.cli.serving import serve
 
 
 def run(
     config: Annotated[Path, typer.Option(metavar="FILE", help="The station file.")],
-    db: Annotated[
-        Path | None, typer.Option(metavar="PATH", help="A database instead of the station's own.")
-    ] = None,
+    db: StationDbOption = None,
 ) -> None:
     """Acquire from a station's instruments, detect peaks, store and publish them.
 

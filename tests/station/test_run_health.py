@@ -100,7 +100,8 @@ def test_noise_is_judged_by_its_own_norm(db, acqd, far, between):
     assert first["median"] == shown["channels"][0]["noise"]
     assert second["norm"] == first["median"]
     assert acqd("noise", "--db", db, "--last", 1, "--format", "json").rows == [second]
-    assert "2025-03-05  gc" in acqd("noise", "--db", db).stdout
+    (station := db.with_name("station.toml")).write_text(f'database = "{db.name}"')
+    assert "2025-03-05  gc" in acqd("noise", "--config", station).stdout
 
 
 def test_names_stay_unique_when_the_clock_steps_back(db, acqd):
