@@ -3,11 +3,11 @@
 from pathlib import Path
 
 import numpy as np
-from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from acqd.calibration.lab_batch import Batch
+from acqd.cli.figures import plot_style, writing_plot
 from acqd.cli.plot import BASELINE, DOTS_PER_IN, SIGNAL
 from acqd.errors import InputError
 
@@ -16,7 +16,7 @@ LEVEL = "#0072b2"
 
 
 def save_curve(path: Path, batch: Batch, title: str, x_label: str, y_label: str) -> None:
-    with rc_context({"text.parse_math": False}):  # a $ in a name is only a $
+    with plot_style(), writing_plot(path):
         figure = Figure(figsize=SIZE_IN, layout="constrained")
         above, below = figure.subplots(2, sharex=True, height_ratios=(3, 1))
         _draw_curve(above, batch)
@@ -28,7 +28,7 @@ def save_curve(path: Path, batch: Batch, title: str, x_label: str, y_label: str)
             axes.spines[["top", "right"]].set_visible(False)
         try:
             figure.savefig(path, dpi=DOTS_PER_IN)
-        except (OSError, ValueError) as error:  # the latter for an unknown suffix
+        except ValueError as error:  # an unknown suffix
             raise InputError(f"{path}: cannot write the plot: {error}") from error
 
 

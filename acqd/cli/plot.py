@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import TypeAlias
 
 import numpy as np
-from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
+from acqd.cli.figures import plot_style
 from acqd.cli.plot_labels import label_peaks
 from acqd.integration.results import Peak
 from acqd.trace import Array, Trace
@@ -40,7 +40,7 @@ def save_plot(
     subtracted: Subtracted = None,
     numbers: Sequence[int] = (),
 ) -> None:
-    with rc_context({"text.parse_math": False}):  # a $ in a name is only a $
+    with plot_style():
         draw(trace, peaks, title, subtracted, numbers).savefig(path, dpi=DOTS_PER_IN)
 
 

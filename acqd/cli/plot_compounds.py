@@ -3,10 +3,10 @@
 from itertools import cycle
 from pathlib import Path
 
-from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from acqd.cli.figures import plot_style
 from acqd.cli.plot import BASELINE, DOTS_PER_IN, FOOTROOM, HEADROOM, SIGNAL, WIDTH_IN, draw_panel
 from acqd.integration.compounds import Compound
 from acqd.integration.identification import Shift
@@ -22,7 +22,7 @@ def save_compounds(path: Path, scans: Scans, result: Integration, title: str) ->
     compounds = [c for c in result.method.compounds if c.target_mz]
     found, shift = {peak.name: peak for peak in result.peaks}, Shift(result.method, result.peaks)
     rows = -(-len(compounds) // COLUMNS)
-    with rc_context({"text.parse_math": False}):  # a $ in a name is only a $
+    with plot_style():
         size_in = WIDTH_IN, TITLE_HEIGHT_IN + ROW_HEIGHT_IN * rows
         figure = Figure(figsize=size_in, layout="constrained")
         figure.suptitle(title)

@@ -3,16 +3,17 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.dates import AutoDateLocator, ConciseDateFormatter, date2num
 from matplotlib.figure import Figure
 
 from acqd.archive.variables import EXCLUDING_FLAGS, has_unit
+from acqd.cli.figures import plot_style, writing_plot
 from acqd.cli.output import Row
+from acqd.cli.plot import DOTS_PER_IN
 from acqd.errors import InputError
 
-WIDTH_IN, PANEL_HEIGHT_IN, AXIS_HEIGHT_IN, DOTS_PER_IN = 13, 2.6, 0.6, 110
+WIDTH_IN, PANEL_HEIGHT_IN, AXIS_HEIGHT_IN = 13, 2.6, 0.6
 MOST_PANELS = 40  # beyond this the picture is too large to open
 CROWDED_POINTS = 2000  # more than this merge into a band unless they are drawn smaller
 COLOURS = {
@@ -27,11 +28,8 @@ OTHER, FLAGGED = "#555555", "#d52b00"
 
 
 def save_results(path: Path, rows: Sequence[Row], variables: Sequence[str]) -> None:
-    try:
-        with rc_context({"text.parse_math": False, "timezone": "UTC"}):  # a $ is only a $
-            draw(rows, variables).savefig(path, dpi=DOTS_PER_IN, format="png")
-    except OSError as error:
-        raise InputError(f"{path}: cannot write the plot: {error.strerror}") from error
+    with plot_style(), writing_plot(path):
+        draw(rows, variables).savefig(path, dpi=DOTS_PER_IN, format="png")
 
 
 def draw(rows: Sequence[Row], variables: Sequence[str]) -> Figure:

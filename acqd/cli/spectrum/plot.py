@@ -5,11 +5,11 @@ from pathlib import Path
 from textwrap import fill
 
 import numpy as np
-from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
+from acqd.cli.figures import plot_style, writing_plot
 from acqd.cli.plot import BASELINE, DOTS_PER_IN, HEADROOM, SHADES, SIGNAL
 from acqd.cli.spectrum.printing import summary
 from acqd.cli.spectrum.processing import Stage
@@ -32,7 +32,7 @@ def save_plot(
             f"--zoom {span[0]:g}:{span[1]:g} holds no point; the result has {last.axis} from "
             f"{last.spectrum.mz[0]:g} to {last.spectrum.mz[-1]:g}"
         )
-    with rc_context({"text.parse_math": False}):
+    with plot_style(), writing_plot(path):
         figure = Figure(figsize=(WIDTH_IN, 1 + ROW_HEIGHT_IN * len(stages)), layout="constrained")
         figure.suptitle(title)
         panels = figure.subplots(len(stages), squeeze=False)[:, 0]

@@ -52,8 +52,5 @@ def export(path: Path, processed: Processed, name: str) -> None:
 def plot(path: Path, stages: Sequence[Stage], title: str, span: tuple[float, float] | None) -> None:
     from acqd.cli.spectrum.plot import save_plot
 
-    try:
-        save_plot(path, stages, title, span)
-    except OSError as error:
-        raise InputError(f"{path}: cannot write the plot: {error.strerror}") from error
+    save_plot(path, stages, title, span)
     complain(f"Drew {path}")
