@@ -5,6 +5,7 @@ docs/limits.md states these figures.
 
 import os
 import stat
+from pathlib import Path
 
 import numpy as np
 
@@ -72,9 +73,9 @@ def read_bytes(path: str | os.PathLike[str], max_bytes: int = MAX_FILE_BYTES) ->
 
     The message leaves it to the caller to name the file.
     """
-    status = os.stat(path)  # without opening it: that alone can reset a serial instrument
+    status = Path(path).stat()  # without opening it: that alone can reset a serial instrument
     if not (stat.S_ISREG(status.st_mode) or stat.S_ISDIR(status.st_mode)):
         raise InputError("this is a device, pipe or socket; save its data in a file, and give that")
     check_size(status.st_size, max_bytes)
-    with open(path, "rb") as file:
+    with Path(path).open("rb") as file:
         return file.read(status.st_size)  # not what a writer adds meanwhile, which has no bound
