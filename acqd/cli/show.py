@@ -1,5 +1,7 @@
 """`acqd show`: one stored run with its peaks, and where its concentrations come from."""
 
+from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 import typer
@@ -21,19 +23,29 @@ class _Result(NamedTuple):
     peaks: list["Peak"]
 
 
+def _check_report(path: Path | None) -> Path | None:
+    if path and path.suffix.lower() != ".pdf":
+        raise typer.BadParameter(f"a report is a PDF, so {path} must end in .pdf")
+    return path
+
+
 def show(
     run: Annotated[str, typer.Argument(metavar="RUN", help="Its id or name, from `acqd runs`.")],
     config: ConfigOption = None,
     db: StationDbOption = None,
     form: FormatOption = Format.TABLE,
+    report: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", callback=_check_report, help="Also write a report, as PDF."),
+    ] = None,
 ) -> None:
     """Show one stored run with its peaks, and trace its concentrations back.
 
-    Example: acqd show 12 --db station.db
+    Example: acqd show 12 --db station.db --report run12.pdf
     """
     from acqd.archive import provenance, query, query_notes, query_runs
     from acqd.integration.results import Peak
-    from acqd.store import alarms, channels, peaks, points, runs
+    from acqd.store import alarms, channels, peaks, points, recordings, runs
     from acqd.store.database import Database
 
     db = database_of(config, db)
@@ -46,6 +58,7 @@ def show(
             _Result(each, points.load_gaps(connection, each.id), peaks.load(connection, each.id))
             for each in channels.of_run(connection, found.id)
         ]
+        stored = recordings.load(connection, found.id, scans=False) if report else None
     peak_rows = [
         {"channel": result.channel.name, **peak.to_dict()}
         for result in results
@@ -66,6 +79,14 @@ def show(
             print_result(each)
     if awaits:
         complain(f"{db}: run {found.id} awaits `acqd reprocess`")
+    if report and stored:
+        from acqd.cli.report import write_report
+
+        cautions = [f"{kind}: {text}" for kind, text in faults.items()]
+        cautions += ["these results await `acqd reprocess`"] * bool(awaits)
+        found_peaks = {result.channel.name: result.peaks for result in results}
+        write_report(report, replace(stored, run=found), found_peaks, traced, cautions)
+        complain(f"Wrote the report {report}")
 
 
 def _channel_row(result: _Result) -> Row:

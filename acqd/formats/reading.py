@@ -1,15 +1,22 @@
 """Open a file of any supported format. Its content decides which."""
 
 import os
+from pathlib import Path
 
 from acqd.errors import InputError
-from acqd.formats import varian_sections, varian_sms
+from acqd.formats import chemstation, varian_sections, varian_sms
 from acqd.formats.andi import read_andi
+from acqd.formats.andi_extras import with_extras
+from acqd.formats.chemstation import is_run_folder
 from acqd.formats.content import opened
 from acqd.formats.delimited import read_delimited
+from acqd.formats.gcwerks_text import is_gcwerks_text, read_gcwerks_text
+from acqd.formats.hints import Hints
 from acqd.formats.text import decode
 from acqd.formats.varian_run import read_run
 from acqd.trace import Recording
+
+__all__ = ["is_run_folder", "read"]
 
 NETCDF_SIGNATURE = b"CDF"
 MZML_ROOT_WITHIN_BYTES = 4096  # after the XML declaration and any comment
@@ -24,15 +31,30 @@ FOREIGN = {
 }
 
 
-def read(path: str | os.PathLike[str]) -> Recording:
-    """Read a chromatogram, an MS run or a spectrum. An InputError names the file and the cause."""
+def read(
+    path: str | os.PathLike[str],
+    *,
+    rate_hz: float | None = None,
+    time_unit: str | None = None,
+    decimal: str | None = None,
+) -> Recording:
+    """Read a chromatogram, an MS run or a spectrum. An InputError names the file and the cause.
+
+    The keywords settle what a table of text leaves open: `rate_hz` if it has no column of times,
+    `time_unit` ("s", "min", "ms" or "h"), and `decimal` ("point" or "comma").
+    """
+    hints = Hints(rate_hz=rate_hz, time_unit=time_unit, decimal=decimal)
+    if is_run_folder(path):
+        return chemstation.read_folder(Path(path))
     with opened(path) as content:
-        return _parse(content, os.fspath(path))
+        return _parse(content, os.fspath(path), hints)
 
 
-def _parse(content: bytes, source: str) -> Recording:
+def _parse(content: bytes, source: str, hints: Hints) -> Recording:
     if content.startswith(NETCDF_SIGNATURE):
-        return read_andi(content, source)
+        return with_extras(read_andi(content, source), content)
+    if content.startswith(chemstation.SIGNATURES):
+        return chemstation.read_file(content, source)
     if source.lower().endswith(".xms"):  # no signature is known, so only the name can tell
         raise InputError(f"acqd does not read Varian .XMS files; {varian_sections.EXPORT_AIA}")
     if content.startswith(varian_sms.SIGNATURE, varian_sms.SIGNATURE_AT):
@@ -49,4 +71,6 @@ def _parse(content: bytes, source: str) -> Recording:
     text = decode(content)
     if text is None:
         raise InputError("not a format that acqd reads; export it as ANDI/AIA (.cdf) or CSV")
-    return read_delimited(text, source)
+    if is_gcwerks_text(text):
+        return read_gcwerks_text(text, source)
+    return read_delimited(text, source, hints)
