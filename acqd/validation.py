@@ -1,5 +1,6 @@
 """Settings from TOML, checked at the edge, with messages that name the key and what it takes."""
 
+import re
 import tomllib
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
@@ -10,6 +11,14 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic_core import ErrorDetails
 
 from acqd.errors import InputError
+from acqd.formats.text import END_OF_FILE, read_text
+from acqd.letter_case import respelt, with_known_keys
+
+# Strings and comments are matched too, so that what stands in them is passed over.
+_BOOLEAN = re.compile(
+    r"""(?s:"{3}.*?"{3}|'{3}.*?'{3})|"(?:\\.|[^"\\\n])*"|'[^'\n]*'|#.*"""
+    r"|(=[ \t]*(?i:true|false)\b)"
+)
 
 
 class Settings(BaseModel):
@@ -22,24 +31,29 @@ Model = TypeVar("Model", bound=BaseModel)
 
 
 def load_toml(path: str | Path) -> dict[str, Any]:
-    try:
-        text = Path(path).read_text(encoding="utf-8-sig")
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}") from error
-    except UnicodeDecodeError as error:
-        raise InputError(f"{path}: byte {error.start} is not UTF-8; save it as UTF-8") from error
-    return parse_toml(text, str(path))
+    return parse_toml(read_text(path), str(path))
 
 
 def parse_toml(text: str, source: str) -> dict[str, Any]:
+    """The keys at the top come in lower case; `validate` sees to those beneath."""
+    text = re.sub(r"\r+\n|\r", "\n", text.lstrip("\ufeff").rstrip(END_OF_FILE))
+    text = _BOOLEAN.sub(lambda found: found[0].lower() if found[1] else found[0], text)
     try:
-        return tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
+        return with_known_keys(tomllib.loads(text))
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from error
+    except RecursionError:
+        raise InputError(f"{source}: not valid TOML: it is nested too deeply") from None
+    except ValueError as error:
         raise InputError(f"{source}: not valid TOML: {error}") from error
 
 
 def validate(model: type[Model], table: Mapping[str, Any], source: str, at: str = "") -> Model:
     """Check `table`, which stands under the dotted key `at` in the file `source`."""
+    try:
+        table = respelt(table, model)
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from error
     try:
         return model.model_validate(table)
     except ValidationError as error:

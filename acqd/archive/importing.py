@@ -12,6 +12,7 @@ from sqlalchemy import Connection, select
 from acqd.archive import run_names, staleness
 from acqd.archive.run_names import Label
 from acqd.errors import InputError
+from acqd.formats.hints import NO_HINTS, Hints
 from acqd.formats.reading import read
 from acqd.store import channels, outbox, points, runs, scans, schema
 from acqd.store.database import Database
@@ -36,6 +37,7 @@ def import_files(
     instrument: str | None = None,
     pattern: re.Pattern[str] | None = None,
     *,
+    hints: Hints = NO_HINTS,
     refused: Callable[[InputError], None],
     progress: Callable[[str, int, int], None],
 ) -> list[Imported]:
@@ -44,7 +46,7 @@ def import_files(
     try:
         for number, path in enumerate(paths, 1):
             try:
-                done.append(import_file(database, path, instrument, pattern))
+                done.append(import_file(database, path, instrument, pattern, hints))
             except InputError as error:
                 refused(error)
             progress("Importing", number, len(paths))
@@ -60,9 +62,10 @@ def import_file(
     path: Path,
     instrument: str | None = None,
     pattern: re.Pattern[str] | None = None,
+    hints: Hints = NO_HINTS,
 ) -> Imported:
     """One file, in one transaction. An InputError names the file, and nothing of it is stored."""
-    recording = read(path)
+    recording = read(path, **hints.keywords)
     try:
         label = label_of(path.name, recording, pattern)
         with database.write() as connection:
@@ -78,6 +81,8 @@ def label_of(name: str, recording: Recording, pattern: re.Pattern[str] | None = 
         label = label.otherwise(run_names.search(pattern or _SAMPLE, recording.sample))
         if pattern:
             label = label.otherwise(run_names.search(pattern, name))
+    if label.port is None and isinstance(port := recording.details.get("port"), int):
+        label = replace(label, port=port)
     own = recording.started and recording.started.astimezone(UTC)
     if own and label.started in (None, own.replace(second=0, microsecond=0)):
         return replace(label, started=own)  # the file knows the seconds too

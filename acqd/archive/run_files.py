@@ -8,10 +8,24 @@ from pathlib import Path
 
 from acqd.archive import run_names
 from acqd.errors import InputError
-from acqd.formats.table import parse_table
+from acqd.formats import noaa, shimadzu
+from acqd.formats.reading import is_run_folder
+from acqd.formats.table import table_of
+from acqd.formats.text import decode
 
 TABLE_EXTENSIONS = (".csv", ".tsv")
-RUN_EXTENSIONS = (*TABLE_EXTENSIONS, ".cdf", ".aia", ".nc", ".run", ".sms", ".xms", ".mzml")
+RUN_EXTENSIONS = (
+    *TABLE_EXTENSIONS,
+    ".cdf",
+    ".aia",
+    ".nc",
+    ".run",
+    ".sms",
+    ".xms",
+    ".mzml",
+    ".ch",
+    ".ms",
+)
 # Notes and logs end like this too, so such a file must be named like a run.
 VAGUE_EXTENSIONS = ("", ".txt", ".dat", ".asc")
 HEAD_BYTES = 8192  # enough for a header and some rows
@@ -31,7 +45,9 @@ def find(paths: Iterable[Path], pattern: re.Pattern[str] | None = None) -> RunFi
     found, paths = RunFiles(), list(paths)
     among_runs = any(run_names.is_run_name(path.name) for path in paths)
     for path in paths:
-        if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises where access is denied)
+        if is_run_folder(path):
+            found.runs.append(path)
+        elif os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises where access is denied)
             _search(path, pattern, found)
         elif among_runs and _is_a_list(path, pattern):
             found.others.append(path)
@@ -52,6 +68,9 @@ def _search(folder: Path, pattern: re.Pattern[str] | None, found: RunFiles) -> N
     before = len(found.runs), len(found.problems)
     for parent, folders, names in os.walk(folder, onerror=unreadable):
         folders[:] = sorted(name for name in folders if not name.startswith("."))
+        whole = [name for name in folders if is_run_folder(Path(parent, name))]
+        found.runs += [Path(parent, name) for name in whole]
+        folders[:] = [name for name in folders if name not in whole]
         found.others += [path for name in folders if (path := Path(parent, name)).is_symlink()]
         for name in sorted(name for name in names if not name.startswith(".")):
             path = Path(parent, name)
@@ -67,24 +86,30 @@ def _is_run(path: Path, pattern: re.Pattern[str] | None) -> bool:
     extension = run_names.extension(path.name)
     if run_names.is_run_name(path.name) or (pattern and pattern.search(path.name)):
         return extension in RUN_EXTENSIONS + VAGUE_EXTENSIONS
-    return (
-        _begins_with_numbers(path) if extension in TABLE_EXTENSIONS else extension in RUN_EXTENSIONS
-    )
+    if extension not in (*TABLE_EXTENSIONS, ".txt"):
+        return extension in RUN_EXTENSIONS
+    try:
+        lines = _first_lines(path)
+    except OSError:
+        return extension != ".txt"  # importing it will name the cause
+    if noaa.is_trace(lines) or shimadzu.is_export(lines):
+        return True
+    return extension != ".txt" and _begins_with_numbers(lines)
 
 
-def _begins_with_numbers(path: Path) -> bool:
+def _first_lines(path: Path) -> list[str]:
+    if not path.is_file():
+        return []
+    with path.open("rb") as file:
+        head = file.read(HEAD_BYTES)
+    lines = (decode(head) or "").splitlines()
+    return lines[:-1] if len(head) == HEAD_BYTES else lines
+
+
+def _begins_with_numbers(lines: list[str]) -> bool:
     """Tells a misnamed run, which must be reported, from a list of samples or of results."""
     try:
-        if not path.is_file():
-            return False
-        with path.open("rb") as file:
-            head = file.read(HEAD_BYTES)
-    except OSError:
-        return True  # importing it will name the cause
-    text = head.replace(b"\0", b"").decode("ascii", "ignore")  # digits survive, even of UTF-16
-    lines = text.splitlines()
-    try:
-        parse_table("\n".join(lines[:-1] if len(head) == HEAD_BYTES else lines))
-    except InputError:
-        return False
+        table_of(lines)
+    except InputError as error:
+        return "--decimal" in str(error)  # numbers, of which only the mark is in doubt
     return True

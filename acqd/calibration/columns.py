@@ -5,13 +5,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 
+from acqd.calibration.sheets import plain_lines
 from acqd.errors import InputError
 
 NOTHING = "-"  # fills a column that has no value
 TWO_DIGIT_YEARS = range(1969, 2069)  # as POSIX reads them
 
 _FIELD = re.compile(r'"([^"]*)"|(#.*)|(\S+)')
-_END_OF_FILE = "\x1a"  # left by DOS editors
 
 
 def fields(line: str) -> list[str]:
@@ -20,7 +20,7 @@ def fields(line: str) -> list[str]:
 
 
 def lines(text: str) -> Iterator[tuple[int, str]]:
-    return enumerate(re.split(r"\r\n|\r|\n", text.replace(_END_OF_FILE, "")), 1)
+    return enumerate(plain_lines(text), 1)
 
 
 def rows(text: str) -> Iterator[tuple[int, list[str]]]:
@@ -40,6 +40,11 @@ def at_line(source: str, number: int) -> Iterator[None]:
 
 
 def read_time(date: str, clock: str) -> datetime:
+    written = f"{date} {clock}"
+    if re.fullmatch(r"\d{4}([-/.])\d\d\1\d\d", date):  # with the year first, the order is sure
+        date = re.sub(r"\D", "", date)
+    if match := re.fullmatch(r"(\d\d?):(\d\d)(:00)?", clock):
+        clock = match[1].zfill(2) + match[2]
     if re.fullmatch(r"(\d\d)?\d{6} \d{4}", f"{date} {clock}"):
         year = int(date[:-4])
         if len(date) == len("yymmdd"):
@@ -47,7 +52,7 @@ def read_time(date: str, clock: str) -> datetime:
         month, day, hour, minute = map(int, (date[-4:-2], date[-2:], clock[:2], clock[2:]))
         with suppress(ValueError):
             return datetime(year, month, day, hour, minute, tzinfo=UTC)
-    raise InputError(f"'{date} {clock}' is not a date and time; write yymmdd hhmm, as 130601 0000")
+    raise InputError(f"'{written}' is not a date and time; write yymmdd hhmm, as 130601 0000")
 
 
 def write_time(time: datetime) -> tuple[str, str]:
@@ -64,7 +69,7 @@ def read_port(text: str) -> int:
 
 def write_table(table: Iterable[Sequence[str]], *, commented_header: bool) -> str:
     """Aligned columns. The first row is the header."""
-    cells = [[f'"{c}"' if re.search(r"\s|^#|^$", c) else c for c in row] for row in table]
+    cells = [[f'"{c}"' if re.search(r"[\s,;]|^#|^$", c) else c for c in row] for row in table]
     if commented_header:
         cells[0][0] = f"#{cells[0][0]}"
     widths = [max(map(len, column)) for column in zip(*cells, strict=True)]

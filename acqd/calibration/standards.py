@@ -4,16 +4,18 @@ import math
 from bisect import bisect_right
 from dataclasses import dataclass, field
 from datetime import datetime
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple, Self
 
 from acqd.calibration import columns
 from acqd.calibration.series_names import fallbacks
 from acqd.errors import InputError
+from acqd.formats.numbers import MISSING, decimal_mark, is_number
+from acqd.formats.numbers import number as read_number
 
 _TANK, _DATE, _TIME = "tank", "date", "time"
 _SD = "_sd"  # ends the name of a column of standard uncertainties
-_UNKNOWN = (columns.NOTHING, "nan", "na", "")
+_UNKNOWN = {columns.NOTHING, "nan", *MISSING}
 
 
 class TankValue(NamedTuple):
@@ -73,6 +75,8 @@ class Standards:
     def from_text(cls, text: str, source: str = "standards file") -> Self:
         header: list[str] = []
         series: dict[tuple[str, str], dict[datetime | None, Assay]] = {}
+        figures = "\n".join(f for _, row in columns.rows(text) for f in row[1:] if is_number(f))
+        mark = cache(lambda: decimal_mark(figures, "write it with a decimal point, or none"))
         for number, line in columns.lines(text):
             fields = columns.fields(line if header else line.lstrip("# \t"))
             if not header and line.lstrip().startswith("#") and not _is_the_header(text, number):
@@ -83,7 +87,7 @@ class Standards:
                 if not header:
                     header = _read_header(fields)
                     continue
-                for assay in _read_row(header, fields):
+                for assay in _read_row(header, fields, mark()):
                     _add(series.setdefault((assay.tank.casefold(), assay.compound), {}), assay)
         assays = [assay for dated in series.values() for assay in dated.values()]
         tanks = list(dict.fromkeys(tank for tank, _ in series))
@@ -135,7 +139,7 @@ def _read_header(fields: list[str]) -> list[str]:
     return [spelling[name] for name in names]
 
 
-def _read_row(header: list[str], fields: list[str]) -> list[Assay]:
+def _read_row(header: list[str], fields: list[str], mark: str) -> list[Assay]:
     if len(fields) != len(header):
         raise InputError(
             f"there are {len(fields)} columns and the header has {len(header)}; write - for a "
@@ -144,7 +148,7 @@ def _read_row(header: list[str], fields: list[str]) -> list[Assay]:
     cells = {n: f for n, f in zip(header[1:], fields[1:], strict=True) if f.lower() not in _UNKNOWN}
     date, clock = cells.pop(_DATE, None), cells.pop(_TIME, None)
     time = columns.read_time(date or columns.NOTHING, clock or "0000") if date or clock else None
-    numbers = {name: _read_number(name, cell) for name, cell in cells.items()}
+    numbers = {name: _read_number(name, cell, mark) for name, cell in cells.items()}
     for name in numbers:
         if name.removesuffix(_SD) not in numbers:
             raise InputError(f"{name} is given without a value of {name.removesuffix(_SD)}")
@@ -164,12 +168,9 @@ def _add(dated: dict[datetime | None, Assay], assay: Assay) -> None:
         )
 
 
-def _read_number(name: str, text: str) -> float:
-    try:
-        number = float(text)
-    except ValueError:
-        number = math.nan
-    if not 0 <= number < math.inf:
+def _read_number(name: str, text: str, mark: str) -> float:
+    number = read_number(text, mark)
+    if number is None or not 0 <= number < math.inf:
         raise InputError(f"{name} is {text!r}; write a number of 0 or more, such as 1871.4, or -")
     return number
 

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from acqd.cli.files import as_run
+from acqd.cli.options import DecimalOption, RateOption, TimeUnitOption, hints_of
 from acqd.errors import InputError
 
 
@@ -17,6 +18,9 @@ def blank(
     channel: Annotated[
         str | None, typer.Option(metavar="NAME", help="Which trace, if the file has several.")
     ] = None,
+    rate_hz: RateOption = None,
+    time_unit: TimeUnitOption = None,
+    decimal: DecimalOption = None,
 ) -> None:
     """Print a method that subtracts a blank run from every trace.
 
@@ -28,7 +32,8 @@ def blank(
     from acqd.integration.blank_reduction import with_blank_run
 
     method = acqd.Method.load(method_path) if method_path else acqd.Method()
-    traces = as_run(path, acqd.read(path)).traces
+    hints = hints_of(rate_hz, time_unit, decimal)
+    traces = as_run(path, acqd.read(path, **hints.keywords)).traces
     chosen = [trace for trace in traces if channel in (None, trace.channel)]
     if len(chosen) != 1:
         names = ", ".join(trace.channel for trace in traces)

@@ -8,6 +8,7 @@ import typer
 
 from acqd.cli.output import complain
 from acqd.errors import AcqdError, InputError
+from acqd.formats.hints import NO_HINTS, Hints
 
 if TYPE_CHECKING:
     from acqd.trace import Recording, Trace
@@ -25,9 +26,11 @@ def as_run(path: str, recording: "Recording") -> "Recording":
 class Files:
     """Each failure gets one line as it happens; `finish` turns any into exit code 1."""
 
-    def __init__(self, paths: Iterable[str], run: str | None = None) -> None:
+    def __init__(
+        self, paths: Iterable[str], run: str | None = None, hints: Hints = NO_HINTS
+    ) -> None:
         """With `run`, the files are databases, and that is the run to take from each."""
-        self._paths, self._run = paths, run
+        self._paths, self._run, self._hints = paths, run, hints
         self.run_type: str | None = None  # of the last recording; only a stored run has one
         self.clip_levels: dict[str, float | None] = {}  # likewise, by channel
         self.methods_toml: dict[str, str | None] = {}  # likewise: what each was integrated with
@@ -38,7 +41,10 @@ class Files:
 
         for path in self._paths:
             try:
-                yield path, read(path) if self._run is None else self._stored(path, self._run)
+                if self._run is None:
+                    yield path, read(path, **self._hints.keywords)
+                else:
+                    yield path, self._stored(path, self._run)
             except AcqdError as error:
                 self.fail(error)
 

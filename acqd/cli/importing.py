@@ -8,7 +8,15 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from acqd.cli.options import ConfigOption, StationDbOption, database_of
+from acqd.cli.options import (
+    ConfigOption,
+    DecimalOption,
+    RateOption,
+    StationDbOption,
+    TimeUnitOption,
+    database_of,
+    hints_of,
+)
 from acqd.cli.output import complain
 from acqd.errors import InputError
 
@@ -38,6 +46,9 @@ def import_runs(
             help="Finds the groups type, port, date and time in a sample's or a file's name.",
         ),
     ] = None,
+    rate_hz: RateOption = None,
+    time_unit: TimeUnitOption = None,
+    decimal: DecimalOption = None,
     config: ConfigOption = None,
     db: StationDbOption = None,
 ) -> None:
@@ -54,6 +65,7 @@ def import_runs(
     from acqd.store.database import Database
 
     _check_instrument(instrument)
+    hints = hints_of(rate_hz, time_unit, decimal)
     compiled = _compile(pattern)
     path = database_of(config, db)
     found = run_files.find(paths, compiled)
@@ -64,7 +76,13 @@ def import_runs(
     _name_others(found.others, path)
     with Database(path) as database, progress_bar() as progress:
         done = import_files(
-            database, found.runs, instrument, compiled, refused=complain, progress=progress
+            database,
+            found.runs,
+            instrument,
+            compiled,
+            hints=hints,
+            refused=complain,
+            progress=progress,
         )
     refused = len(found.runs) - len(done)
     _summarise(done, refused, path)

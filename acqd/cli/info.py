@@ -3,7 +3,14 @@
 from typing import TYPE_CHECKING
 
 from acqd.cli.files import Files
-from acqd.cli.options import FilesArgument, FormatOption
+from acqd.cli.options import (
+    DecimalOption,
+    FilesArgument,
+    FormatOption,
+    RateOption,
+    TimeUnitOption,
+    hints_of,
+)
 from acqd.cli.output import Format, Row, print_rows
 
 if TYPE_CHECKING:
@@ -16,12 +23,18 @@ COLUMNS = (
 )
 
 
-def info(paths: FilesArgument, form: FormatOption = Format.TABLE) -> None:
+def info(
+    paths: FilesArgument,
+    rate_hz: RateOption = None,
+    time_unit: TimeUnitOption = None,
+    decimal: DecimalOption = None,
+    form: FormatOption = Format.TABLE,
+) -> None:
     """Describe each trace, MS run or spectrum in the files.
 
     Example: acqd info run1.cdf run2.sms
     """
-    files = Files(paths)
+    files = Files(paths, hints=hints_of(rate_hz, time_unit, decimal))
     rows = [
         _row(path, recording, trace)
         for path, recording in files.recordings()

@@ -9,7 +9,15 @@ import typer
 
 from acqd.cli.files import Files
 from acqd.cli.integrating import Integrated, results_of
-from acqd.cli.options import FilesArgument, FormatOption, MethodOption
+from acqd.cli.options import (
+    DecimalOption,
+    FilesArgument,
+    FormatOption,
+    MethodOption,
+    RateOption,
+    TimeUnitOption,
+    hints_of,
+)
 from acqd.cli.output import Format, Row, cell, complain, print_json, print_peaks, print_rows
 
 if TYPE_CHECKING:
@@ -68,6 +76,9 @@ def integrate(
     ions: IonOption = None,
     run: RunOption = None,
     plot: PlotOption = None,
+    rate_hz: RateOption = None,
+    time_unit: TimeUnitOption = None,
+    decimal: DecimalOption = None,
     form: FormatOption = Format.TABLE,
 ) -> None:
     """Find and measure the peaks in files.
@@ -81,7 +92,7 @@ def integrate(
     import acqd
 
     method = acqd.Method.load(method_path) if method_path else None
-    files = Files(paths, run)
+    files = Files(paths, run, hints_of(rate_hz, time_unit, decimal))
     results = files.apply(
         lambda recording, trace: results_of(recording, trace, method, ions or (), files)
     )

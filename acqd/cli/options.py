@@ -1,12 +1,16 @@
 """Options that several commands share. A command gives the default: `db: DbOption = DEFAULT_DB`."""
 
+from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from acqd.cli.output import Format
 from acqd.errors import InputError
+
+if TYPE_CHECKING:
+    from acqd.formats.hints import Hints
 
 DEFAULT_DB = Path("acqd.db")
 
@@ -31,6 +35,48 @@ MethodOption = Annotated[
 FilesArgument = Annotated[
     list[str], typer.Argument(metavar="FILE...", help="Runs, as ANDI/AIA, CSV, Varian, or mzML.")
 ]
+
+
+class TimeUnit(StrEnum):
+    S = "s"
+    MIN = "min"
+    MS = "ms"
+    H = "h"
+
+
+class DecimalMark(StrEnum):
+    POINT = "point"
+    COMMA = "comma"
+
+
+# A command that reads traces takes these three, defaulting to None, and calls `hints_of`.
+RateOption = Annotated[
+    float | None,
+    typer.Option("--rate", metavar="HZ", help="Points a second, for a text table without times."),
+]
+TimeUnitOption = Annotated[
+    TimeUnit | None,
+    typer.Option(
+        "--time-unit", case_sensitive=False, help="For a text table whose header names none."
+    ),
+]
+DecimalOption = Annotated[
+    DecimalMark | None,
+    typer.Option(
+        "--decimal", case_sensitive=False, help="A text table's mark, where 1,234 may be either."
+    ),
+]
+
+
+def hints_of(
+    rate_hz: float | None, time_unit: TimeUnit | None, decimal: DecimalMark | None
+) -> "Hints":
+    from acqd.formats.hints import Hints
+
+    try:
+        return Hints(rate_hz, time_unit, decimal)
+    except InputError as error:
+        raise typer.BadParameter(str(error), param_hint="--rate") from error
 
 
 def database_of(config: Path | None, db: Path | None) -> Path:

@@ -164,14 +164,9 @@ def show_flags(
 
 
 def _read(file: Path) -> str:
-    from acqd.formats.text import decode
+    from acqd.formats.text import read_text
 
-    try:
-        text = decode(file.read_bytes())
-    except OSError as error:
-        raise InputError(f"{file}: {error.strerror}") from error
-    if text is None:
-        raise InputError(f"{file}: this is not text; save it as plain text")
+    text = read_text(file)
     if not text.strip():  # as after a failed redirection; it must not wipe the record
         raise InputError(f"{file}: it is empty; to remove every row, load a file of just a comment")
     return text

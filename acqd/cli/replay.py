@@ -6,7 +6,16 @@ from typing import Annotated
 import typer
 
 from acqd.cli.broker_options import BrokerFileOption, chosen_broker
-from acqd.cli.options import DEFAULT_DB, DbOption, FormatOption, MethodOption
+from acqd.cli.options import (
+    DEFAULT_DB,
+    DbOption,
+    DecimalOption,
+    FormatOption,
+    MethodOption,
+    RateOption,
+    TimeUnitOption,
+    hints_of,
+)
 from acqd.cli.output import Format
 from acqd.cli.run_ends import RunEnds
 from acqd.cli.serving import SpeedOption, parse_speed, serve
@@ -27,6 +36,9 @@ def replay(
     config: BrokerFileOption = None,
     speed: SpeedOption = "max",
     method: MethodOption = None,
+    rate_hz: RateOption = None,
+    time_unit: TimeUnitOption = None,
+    decimal: DecimalOption = None,
     form: FormatOption = Format.TABLE,
 ) -> None:
     """Send a recorded run through the daemon: detect, store, publish and exit.
@@ -43,7 +55,7 @@ def replay(
     pace = parse_speed(speed)
     given = None if method is None else Method.load(method)
     if run is None:
-        instrument = replaying.from_file(file, pace, given)
+        instrument = replaying.from_file(file, pace, given, hints_of(rate_hz, time_unit, decimal))
     else:
         instrument = replaying.from_database(Path(file), run, pace, given)
     ends = RunEnds()

@@ -6,11 +6,19 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from acqd.cli.files import Files, as_run
-from acqd.cli.options import FilesArgument, MethodOption
+from acqd.cli.options import (
+    DecimalOption,
+    FilesArgument,
+    MethodOption,
+    RateOption,
+    TimeUnitOption,
+    hints_of,
+)
 from acqd.cli.output import complain
 from acqd.errors import InputError
 
 if TYPE_CHECKING:
+    from acqd.formats.hints import Hints
     from acqd.integration.method import Method
     from acqd.trace import Recording, Trace
 
@@ -24,7 +32,12 @@ UpdateTimesOption = Annotated[
 
 
 def tune(
-    paths: FilesArgument, method_path: MethodOption = None, update_times: UpdateTimesOption = False
+    paths: FilesArgument,
+    method_path: MethodOption = None,
+    update_times: UpdateTimesOption = False,
+    rate_hz: RateOption = None,
+    time_unit: TimeUnitOption = None,
+    decimal: DecimalOption = None,
 ) -> None:
     """Derive a method from a trace, and print it as TOML.
 
@@ -37,12 +50,13 @@ def tune(
 
     if update_times and (method_path is None or len(paths) > 1):
         raise typer.BadParameter("it takes --method and one file", param_hint="--update-times")
+    hints = hints_of(rate_hz, time_unit, decimal)
     given = acqd.Method.load(method_path) if method_path else None
     if given and update_times:
         heading = _comment(f"Retention times from {paths[0]}\n")
-        print(heading + _updated(given, paths[0]).to_toml(), end="")
+        print(heading + _updated(given, paths[0], hints).to_toml(), end="")
         return
-    files = Files(paths)
+    files = Files(paths, hints=hints)
     methods = files.apply(lambda run, trace: [(trace.channel, _tuned(run, trace, given))])
     for number, (path, (channel, method)) in enumerate(methods):
         heading = _comment(f"Derived from {path}: {channel}\n")
@@ -60,14 +74,14 @@ def _tuned(recording: "Recording", trace: "Trace", given: "Method | None") -> "M
     return acqd.tune(trace.time_s, trace.signal, given and given.for_channel(trace.channel))
 
 
-def _updated(method: "Method", path: str) -> "Method":
+def _updated(method: "Method", path: str, hints: "Hints") -> "Method":
     import acqd
     from acqd.cli.integrating import integrated
     from acqd.integration.identification import missing_references
     from acqd.integration.retention_updates import sound, with_times_of
 
     peaks, absent = {}, []
-    recording = as_run(path, acqd.read(path))
+    recording = as_run(path, acqd.read(path, **hints.keywords))
     for trace in recording.traces:
         own = method.for_channel(trace.channel)
         found = peaks[trace.channel] = sound(integrated(recording, trace, own).peaks)

@@ -1,12 +1,14 @@
 """One spectrum as a table: a column of m/z, and one of intensities."""
 
+import logging
 import os
-import re
 
 import numpy as np
 
 from acqd.errors import InputError
 from acqd.formats.content import opened
+from acqd.formats.headings import names_time
+from acqd.formats.hints import NO_HINTS, Hints
 from acqd.formats.ms_runs import ordered
 from acqd.formats.table import Table, parse_table
 from acqd.formats.text import decode
@@ -14,7 +16,8 @@ from acqd.formats.time_units import seconds_per_unit
 from acqd.scans import Scans, Spectrum
 from acqd.trace import Array
 
-_MASS_HEADING = re.compile(r"(?<![a-z])(m[/_ ]?z|m/[eq]|mass(es)?|da|amu)(?![a-z])", re.IGNORECASE)
+log = logging.getLogger(__name__)
+
 # A clock's steps stay as they are; those of most mass analysers widen all along the axis.
 STRETCHES = 8  # chance puts so many in rising order once in 40,000 times
 WIDENING = 1.01  # from one stretch to the next: more than rounding or a clock's drift
@@ -25,14 +28,16 @@ PROFILE_STEP_SHARE = 2e-4  # of m/z: at high masses the peaks, and so the steps,
 PROFILE_STEP_CHANGE = 0.25  # leaves room for m/z that was rounded in print
 
 
-def read_spectrum(path: str | os.PathLike[str]) -> Spectrum:
+def read_spectrum(path: str | os.PathLike[str], hints: Hints = NO_HINTS) -> Spectrum:
     """Read a two-column spectrum, with or without a header."""
     with opened(path) as content:
         if (text := decode(content)) is None:
             raise InputError("not a spectrum in two columns of text")
-        table = parse_table(text)
-        if seconds_per_unit(table.header[0]) or "time" in table.header[0].lower():
+        table = parse_table(text, hints)
+        if seconds_per_unit(table.header[0]) or any(map(names_time, table.header)):
             raise InputError(f"this is a chromatogram: its first column is {table.header[0]!r}")
+        if table.doubt:
+            log.warning("%s: %s", path, table.doubt)
         return as_spectrum(table)
 
 
@@ -44,10 +49,6 @@ def as_spectrum(table: Table) -> Spectrum:
     mz, intensity = table.values.T.copy()
     scans = ordered(Scans.of([0.0], [Spectrum(mz, intensity)]))
     return Spectrum(scans.mz, scans.intensity, _is_profile(scans.mz))
-
-
-def names_mass(heading: str) -> bool:
-    return bool(_MASS_HEADING.search(heading)) and seconds_per_unit(heading) is None
 
 
 def spaced_like_mass(axis: Array) -> bool:

@@ -1,87 +1,94 @@
 """Numbers in columns of text, with or without a header."""
 
-import csv
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from acqd.errors import InputError
+from acqd.formats import limits
+from acqd.formats.hints import NO_HINTS, Hints
+from acqd.formats.layout import QUOTED_CHARACTERS, Layout, find_layout, rows, split
+from acqd.formats.numbers import decimal_mark, number, shows_decimal
+from acqd.formats.text import lines_of
 from acqd.trace import Array
 
-# The comma comes last, because beside any other delimiter it is part of a name or a number.
-DELIMITERS = "\t;,"
-QUOTED_CHARACTERS = 30  # of a bad field: enough to find it, and the message stays one line
+_SETTLE_MARK = "give --decimal comma or --decimal point"
 
 
 class Table(NamedTuple):
     header: list[str]  # blank where the text has none
     values: Array
     place: Callable[[int], str]  # where a row stands in the text
+    doubt: str | None = None  # for the reader to warn of
 
 
-def parse_table(text: str) -> Table:
-    lines = text.splitlines()
-    start, first = next(_rows(lines, 0), (0, ""))
-    delimiter = next((mark for mark in DELIMITERS if mark in first), None)
-    header = _split(first, delimiter)
-    if len(header) < 2:
-        raise InputError(
-            f"line {start + 1}: expected a time and a signal, as in 'time_s,signal', "
-            f"but found {first[:QUOTED_CHARACTERS]!r}"
-        )
-    if _number(header[0]) is None:
-        start += 1
+def parse_table(text: str, hints: Hints = NO_HINTS) -> Table:
+    return table_of(lines_of(text), hints)
+
+
+def table_of(lines: list[str], hints: Hints = NO_HINTS) -> Table:
+    layout = find_layout(lines, hints)
+    limits.check_channels(len(layout.header) - 1)
+    limits.check_points((len(lines) - layout.start) * (len(layout.header) - 1))
+    values, doubt = _values(lines, layout, hints)
+    if hints.rate_hz and values.shape[1] == 1:
+        values = _with_empty_rows(values, lines, layout.start)
+    # Spreadsheets pad a table with empty columns.
+    used = [n for n, name in enumerate(layout.header) if name or not np.isnan(values[:, n]).all()]
+    if 0 < len(used) < values.shape[1]:
+        layout, values = layout._replace(header=[layout.header[n] for n in used]), values[:, used]
+
+    def place(row: int) -> str:
+        return f"line {next(islice(rows(lines, layout.start), row, None))[0] + 1}"
+
+    return Table(layout.header, values, place, doubt)
+
+
+def _values(lines: list[str], layout: Layout, hints: Hints) -> tuple[Array, str | None]:
+    body, mark = lines[layout.start :], hints.decimal_mark
+    values = None if mark == "," else _quickly(body, layout)
+    if values is not None:
+        return values, None if mark else _doubt(body, layout)
+    if layout.delimiter == ",":
+        numbers = "\n".join("\t".join(split(row, ",")) for _, row in rows(body) if '"' in row)
     else:
-        header = [""] * len(header)
-    return Table(
-        header,
-        _table(lines, start, delimiter, len(header)),
-        lambda row: f"line {next(islice(_rows(lines, start), row, None))[0] + 1}",
-    )
+        numbers = "\n".join(row for _, row in rows(body))
+    mark = mark or decimal_mark(numbers, _SETTLE_MARK)
+    if mark == "," and layout.delimiter != "," and "." not in numbers:
+        values = _quickly(numbers.replace(",", ".").split("\n"), layout)
+    if values is None:
+        values = np.array([_row(lines, at, layout, mark) for at, _ in rows(lines, layout.start)])
+    return values, None if hints.decimal or mark == "," else _doubt(body, layout)
 
 
-def _rows(lines: list[str], start: int) -> Iterator[tuple[int, str]]:
-    """The lines that hold a row, each with its index."""
-    for index, line in islice(enumerate(lines), start, None):
-        if line.strip(DELIMITERS + " ") and not line.startswith("#"):
-            yield index, line
-
-
-def _split(line: str, delimiter: str | None) -> list[str]:
-    if delimiter is None:
-        return line.split()
+def _quickly(body: list[str], layout: Layout) -> Array | None:
+    """None leaves it to the slow way, which reads more spellings and names the line of a fault."""
     try:
-        fields = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-    except csv.Error as error:
-        raise InputError(f"not a table of times and signals: {error}") from error
-    return [field.strip() for field in fields]
-
-
-def _number(field: str) -> float | None:
-    try:
-        return float(field) if field else math.nan
+        values = np.loadtxt(body, delimiter=layout.delimiter, comments=None, ndmin=2)
     except ValueError:
         return None
+    return values if values.shape[1] == len(layout.header) else None
 
 
-def _table(lines: list[str], start: int, delimiter: str | None, columns: int) -> Array:
-    if next(_rows(lines, start), None) is None:
-        raise InputError("it has no rows of numbers below its header")
-    try:
-        table = np.loadtxt(lines[start:], delimiter=delimiter, comments=None, ndmin=2)
-    except ValueError:
-        pass  # the slow way below reads empty and quoted fields, and names the line of a fault
-    else:
-        if table.shape[1] == columns:
-            return table
-    return np.array([_row(lines, index, delimiter, columns) for index, _ in _rows(lines, start)])
+def _doubt(body: list[str], layout: Layout) -> str | None:
+    """Semicolons come from the countries where a point parts thousands."""
+    if layout.delimiter != ";" or "." not in (numbers := "\n".join(body)):
+        return None
+    if shows_decimal(numbers, "."):
+        return None
+    return f"its points are read as decimal marks, but may part thousands; {_SETTLE_MARK}"
 
 
-def _row(lines: list[str], index: int, delimiter: str | None, columns: int) -> list[float]:
-    fields = _split(lines[index], delimiter)
+def _row(lines: list[str], index: int, layout: Layout, mark: str) -> list[float]:
+    fields, columns = split(lines[index], layout.delimiter), len(layout.header)
+    if not any(fields[columns:]):
+        del fields[columns:]
+    if len(fields) < columns and not any(layout.header[len(fields) :]):
+        padding = split(lines[layout.start], layout.delimiter)[len(fields) :]
+        fields += [] if any(padding) else [""] * (columns - len(fields))
     if len(fields) != columns:
         cut = len(fields) < columns and index == len(lines) - 1
         cause = "the file is truncated" if cut else "not a table of times and signals"
@@ -90,7 +97,24 @@ def _row(lines: list[str], index: int, delimiter: str | None, columns: int) -> l
         )
     numbers = []
     for field in fields:
-        if (number := _number(field)) is None:
-            raise InputError(f"line {index + 1}: {field[:QUOTED_CHARACTERS]!r} is not a number")
-        numbers.append(number)
+        if (value := number(field, mark)) is None:
+            why = f" with the decimal mark {mark!r}" if {".", ","} & set(field) else ""
+            raise InputError(
+                f"line {index + 1}: {field[:QUOTED_CHARACTERS]!r} is not a number{why}"
+            )
+        numbers.append(value)
     return numbers
+
+
+def _with_empty_rows(values: Array, lines: list[str], start: int) -> Array:
+    """In a lone column an empty row is a missing value: to skip it would shift all later times.
+
+    Empty rows between all the values are only double spacing.
+    """
+    body = [line for line in lines[start:] if not line.startswith("#") or any(rows([line]))]
+    at = np.array([index for index, _ in rows(body)])
+    if at.size < 2 or (np.diff(at) > 1).all():
+        return values
+    spread = np.full((at[-1] + 1, 1), math.nan)
+    spread[at] = values
+    return spread

@@ -3,9 +3,10 @@
 import re
 
 _SPELLINGS = {
+    1e-6: "us \u00b5s \u03bcs usec microsecond microseconds",
     1e-3: "ms msec msecs millisecond milliseconds",
-    1.0: "s sec secs second seconds",
-    60.0: "min mins minute minutes",
+    1.0: "s sec secs second seconds sek sekunden",
+    60.0: "min mins minute minutes minuten",
     3600.0: "h hr hrs hour hours",
 }
 _SECONDS = {word: seconds for seconds, words in _SPELLINGS.items() for word in words.split()}

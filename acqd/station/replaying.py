@@ -5,6 +5,7 @@ from contextlib import aclosing
 from pathlib import Path
 
 from acqd.errors import InputError
+from acqd.formats.hints import NO_HINTS, Hints
 from acqd.formats.reading import read
 from acqd.instrument import Channel, Event, Gap, RunRequest, Started
 from acqd.integration.method import Method
@@ -34,8 +35,10 @@ class _GappedPlayback(Playback):
                         yield gap
 
 
-def from_file(path: str, speed: float | None, method: Method | None) -> Instrument:
-    recording = read(path)
+def from_file(
+    path: str, speed: float | None, method: Method | None, hints: Hints = NO_HINTS
+) -> Instrument:
+    recording = read(path, **hints.keywords)
     if not recording.timed:
         raise InputError(f"{path}: it holds spectra without times, not a run; use acqd spectrum")
     tuned = {trace.channel: _tuned(recording, trace, method, path) for trace in recording.traces}

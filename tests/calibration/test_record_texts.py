@@ -86,7 +86,7 @@ def test_a_range_includes_its_last_minute_and_the_later_row_wins():
         (PortsLog, "#\n110101 0000 1 A - sdt", "type is 'sdt'"),
         (PortsLog, "110101 0000 1 A - air\n110101 0000 1 B - air", "line 1 has"),
         (Standards, "#\nA 1", "header is missing"),
-        (Standards, "tank ch4\nA 1,5", "ch4 is '1,5'"),
+        (Standards, "tank ch4\nA 1,5x", "ch4 is '1,5x'"),
         (Standards, "tank ch4 co2\nA 1", "header has 3"),
         (Standards, "#\ntank ch4 CH4", "two columns"),
         (RangeFlags, "#\n120102 0000 120101 0000 1 all F", "before it begins"),

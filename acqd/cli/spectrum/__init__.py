@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from acqd.cli.options import FormatOption
+from acqd.cli.options import DecimalOption, FormatOption, hints_of
 from acqd.cli.output import Format, complain
 
 
@@ -40,6 +40,7 @@ def spectrum(
     zoom: Annotated[
         str | None, _text("--zoom", "LOW:HIGH", "Plot only this m/z range; Da after transform.")
     ] = None,
+    decimal: DecimalOption = None,
     form: FormatOption = Format.TABLE,
 ) -> None:
     """Process a mass spectrum: by default, the scan at the top of the TIC.
@@ -79,7 +80,9 @@ def spectrum(
         raise typer.BadParameter("combine, refine and --background need scans, not --recall")
     writing.check_targets(Path(file), export, plot)
     span = None if zoom is None else writing.zoom_span(zoom, plot)
-    source = FileSource(file) if run is None else RunSource(file, run)
+    source = (
+        FileSource(file, hints_of(None, None, decimal)) if run is None else RunSource(file, run)
+    )
     if listing:
         printing.print_saved(source, form)
         return

@@ -6,6 +6,7 @@ from typing import TypeAlias
 
 from acqd.errors import InputError
 from acqd.formats import saved_spectra
+from acqd.formats.hints import NO_HINTS, Hints
 from acqd.formats.reading import read
 from acqd.formats.spectra import read_spectrum
 from acqd.scans import TIC, Scans
@@ -16,8 +17,8 @@ from acqd.trace import Recording, Trace
 
 
 class FileSource:
-    def __init__(self, file: str) -> None:
-        self.file, self._path = file, Path(file)
+    def __init__(self, file: str, hints: Hints = NO_HINTS) -> None:
+        self.file, self._path, self._hints = file, Path(file), hints
         self.label = self._path.name
         if not self._path.exists():
             raise InputError(f"{file}: No such file or directory")
@@ -28,9 +29,10 @@ class FileSource:
     def recording(self) -> Recording:
         """Two columns are a spectrum here, unless headed as time; `read` has to guess."""
         try:
-            scans = Scans.of([0.0], [read_spectrum(self.file)])
+            scans = Scans.of([0.0], [read_spectrum(self.file, self._hints)])
         except InputError:
-            return read(self.file)  # another format, or else a fault that it names too
+            # Another format, or else a fault that it names too.
+            return read(self.file, **self._hints.keywords)
         return Recording((Trace(scans.time_s, scans.tic(), TIC),), scans=scans, timed=False)
 
     def saved(self) -> list[Saved]:
