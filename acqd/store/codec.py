@@ -170,4 +170,5 @@ def _decode_column(column: _Column) -> Array:
     counts = np.where(negative, ~integers, integers) << shift
     with np.errstate(over="ignore"):  # only a damaged step can overflow
         bits = counts if step == _BIT_PATTERN else (counts * step).view(np.int64)
-    return (bits | (negative.astype(np.int64) << 63)).view(np.float64)
+    values: Array = (bits | (negative.astype(np.int64) << 63)).view(np.float64)
+    return values
