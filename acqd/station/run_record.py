@@ -6,6 +6,7 @@ from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from functools import partial
 
+from acqd.archive.run_names import Label
 from acqd.dsp.ring_buffer import Block
 from acqd.instrument import Gap, Started
 from acqd.integration.results import Peak
@@ -122,12 +123,11 @@ class RunRecord:
 
     def _store_start(self, writing: Transaction) -> tuple[runs.Run, dict[str, int]]:
         connection, instrument = writing.connection, self._instrument
-        parts = (f"{self.started:%y%m%d.%H%M}", instrument.run_type, instrument.port)
         method = instrument.method
         run = runs.start(
             connection,
             instrument=instrument.name,
-            name=".".join(str(part) for part in parts if part is not None),
+            name=Label(self.started, instrument.run_type, instrument.port).name,
             started=self.started,
             type=instrument.run_type,
             port=instrument.port,
