@@ -11,8 +11,8 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 from pydantic_core import ErrorDetails
 
 from acqd.errors import InputError
-from acqd.formats.text import END_OF_FILE, read_text
-from acqd.letter_case import respelt, with_known_keys
+from acqd.text.decoding import END_OF_FILE, read_text
+from acqd.text.letter_case import respelt, with_known_keys
 
 # Strings and comments are matched too, so that what stands in them is passed over.
 _BOOLEAN = re.compile(

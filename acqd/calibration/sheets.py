@@ -2,9 +2,9 @@
 
 import re
 
-from acqd.formats.layout import split
-from acqd.formats.numbers import is_number
-from acqd.formats.text import END_OF_FILE
+from acqd.text.cells import split
+from acqd.text.decoding import END_OF_FILE
+from acqd.text.numbers import is_number
 
 # The header or the first dated row, and what follows its first column.
 _FIRST = re.compile(r'[\s"#]*(?:(tank|date)|\d[\d./-]{4,})"? *([,;\t ]|$)', re.IGNORECASE)
@@ -63,4 +63,4 @@ def _line(cells: list[str], header: list[str]) -> str:
         if name in ("date", "time") and _DATE_OR_CLOCK.fullmatch(cell):
             # A spreadsheet takes these for numbers, and drops their leading zeros.
             cells[n] = cell.zfill(len("hhmm") if name == "time" else len("yymmdd"))
-    return " ".join(f'"{cell}"' if re.search(r"\s", cell) else cell or "-" for cell in cells)
+    return " ".join(f'"{cell}"' if re.search(r"\s|^#", cell) else cell or "-" for cell in cells)

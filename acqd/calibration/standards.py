@@ -10,8 +10,8 @@ from typing import NamedTuple, Self
 from acqd.calibration import columns
 from acqd.calibration.series_names import fallbacks
 from acqd.errors import InputError
-from acqd.formats.numbers import MISSING, decimal_mark, is_number
-from acqd.formats.numbers import number as read_number
+from acqd.text.numbers import MISSING, decimal_mark, is_number
+from acqd.text.numbers import number as read_number
 
 _TANK, _DATE, _TIME = "tank", "date", "time"
 _SD = "_sd"  # ends the name of a column of standard uncertainties
@@ -145,6 +145,8 @@ def _read_row(header: list[str], fields: list[str], mark: str) -> list[Assay]:
             f"there are {len(fields)} columns and the header has {len(header)}; write - for a "
             "missing value, and double quotes round a name that has spaces"
         )
+    if fields[0] == columns.NOTHING:
+        raise InputError("the tank has no name; give one in every row")
     cells = {n: f for n, f in zip(header[1:], fields[1:], strict=True) if f.lower() not in _UNKNOWN}
     date, clock = cells.pop(_DATE, None), cells.pop(_TIME, None)
     time = columns.read_time(date or columns.NOTHING, clock or "0000") if date or clock else None

@@ -164,7 +164,7 @@ def show_flags(
 
 
 def _read(file: Path) -> str:
-    from acqd.formats.text import read_text
+    from acqd.text.decoding import read_text
 
     text = read_text(file)
     if not text.strip():  # as after a failed redirection; it must not wipe the record

@@ -39,6 +39,11 @@ def read_delimited(text: str, source: str, hints: Hints = NO_HINTS) -> Recording
         signals = [n for n in range(len(table.header)) if _is_signal(table, n, column)]
     if not np.isfinite(time_s).all():
         raise InputError("its times are too large to be counted in seconds")
+    empty = [n for n in signals if np.isnan(table.values[:, n]).all()]
+    if 0 < len(empty) < len(signals):
+        names = ", ".join(table.header[n] for n in empty)
+        log.warning("%s: left out, as they have no values: %s", source, names)
+        signals = [n for n in signals if n not in empty]
     if not signals:
         raise InputError("it has times, but no column of signals")
     channels = _channels([table.header[n] for n in signals])
@@ -51,7 +56,8 @@ def read_delimited(text: str, source: str, hints: Hints = NO_HINTS) -> Recording
 
 def _is_spectrum(table: Table, source: str, hints: Hints) -> bool:
     if table.header != ["", ""] or hints.time_unit or hints.rate_hz:
-        return names_mass(table.header[0])
+        is_swapped = len(table.header) == 2 and table.header[1].lower() in ("m/z", "mz")
+        return names_mass(table.header[0]) or (is_swapped and not names_time(table.header[0]))
     if guess := spaced_like_mass(table.values[:, 0]):
         cause = "it has no header, and is read as a spectrum because its steps widen steadily"
         advice = "head the first column m/z or time_s to settle it, or give --time-unit"

@@ -1,6 +1,5 @@
 """Where a table's numbers begin, what parts its columns, and what they are called."""
 
-import csv
 import re
 from collections.abc import Iterator
 from itertools import islice
@@ -9,13 +8,14 @@ from typing import NamedTuple
 from acqd.errors import InputError
 from acqd.formats.headings import is_time_unit, names_axis
 from acqd.formats.hints import Hints
-from acqd.formats.numbers import MISSING, is_number
+from acqd.text.cells import split
+from acqd.text.numbers import is_number
 
 QUOTED_CHARACTERS = 30  # of a bad field: enough to find it, and the message stays one line
 TITLE_ROWS = 1000  # vendors print a method above the points, but never one so long
 
-_WORD = re.compile(r'"([^"]*)"|(\S+)')
 _HEADING = re.compile(r'"([^"]*)"|(\S+(?: [(\[][^()\[\]]*[)\]])?)')  # "Time (min)" is one
+_ERROR_CELL = re.compile(r"#(n/a|nv|div/0!|value!|num!|ref!)(\W|$)", re.IGNORECASE)  # no comment
 
 
 class Layout(NamedTuple):
@@ -28,20 +28,8 @@ def rows(lines: list[str], start: int = 0) -> Iterator[tuple[int, str]]:
     """The lines that are neither empty nor comments, each with its index."""
     for index, line in islice(enumerate(lines), start, None):
         bare = line.strip('\t;, "\u00a0')
-        if bare and (bare[0] != "#" or bare.lower() in MISSING):
+        if bare and (bare[0] != "#" or _ERROR_CELL.match(bare)):
             yield index, line
-
-
-def split(line: str, delimiter: str | None) -> list[str]:
-    if '"' not in line:
-        return [field.strip() for field in line.split(delimiter)]
-    if delimiter is None:
-        return [quoted or bare for quoted, bare in _WORD.findall(line)]
-    try:
-        fields = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-    except csv.Error as error:
-        raise InputError(f"not a table of times and signals: {error}") from error
-    return [field.strip() for field in fields]
 
 
 def find_layout(lines: list[str], hints: Hints) -> Layout:
@@ -112,7 +100,7 @@ def _is_a_faulty_row(above: list[str], delimiter: str | None, width: int) -> boo
     fields = split(above[-1], delimiter)
     if len(fields) != width or names_axis(fields[0]):
         return False
-    if is_number(fields[0]) and re.search(r"\d", fields[0]):
+    if all(map(is_number, fields)) or (is_number(fields[0]) and re.search(r"\d", fields[0])):
         return True
     return len(above) > 1 and names_axis(above[0]) and width > 1 and all(map(is_number, fields[1:]))
 
@@ -124,7 +112,7 @@ def _header(above: list[str], delimiter: str | None, width: int) -> list[str] | 
     if len(above) > 1 and any(map(is_time_unit, names[:2])):
         over = _names(above[0], delimiter, width)
         if len(over) == len(names) and any(map(names_axis, over)):  # names, then a row of units
-            units = (unit.strip("()[]") for unit in names)
+            units = (unit.strip("()[]-") for unit in names)
             return [f"{n} ({unit})" if unit else n for n, unit in zip(over, units, strict=True)]
     return names if len(names) == width or (len(names) > 1 and names_axis(names[0])) else None
 

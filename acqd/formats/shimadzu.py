@@ -12,10 +12,10 @@ from acqd.formats import limits
 from acqd.formats.errors import Incomplete
 from acqd.formats.hints import Hints
 from acqd.formats.layout import rows
-from acqd.formats.numbers import number
 from acqd.formats.points import check_time, without_missing
 from acqd.formats.table import table_of
 from acqd.formats.time_units import seconds_per_unit
+from acqd.text.numbers import number
 from acqd.trace import Array, Recording, Trace
 
 PRINTED_STEP_S = 60e-5  # times are printed in minutes, to five places

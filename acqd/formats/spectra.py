@@ -7,7 +7,7 @@ import numpy as np
 
 from acqd.errors import InputError
 from acqd.formats.content import opened
-from acqd.formats.headings import names_time
+from acqd.formats.headings import names_mass, names_time
 from acqd.formats.hints import NO_HINTS, Hints
 from acqd.formats.ms_runs import ordered
 from acqd.formats.table import Table, parse_table
@@ -47,6 +47,8 @@ def as_spectrum(table: Table) -> Spectrum:
     if not (known := np.isfinite(table.values).all(axis=1)).all():
         raise InputError(f"{table.place(int(np.argmin(known)))}: a value is missing")
     mz, intensity = table.values.T.copy()
+    if names_mass(table.header[1]) and not names_mass(table.header[0]):
+        mz, intensity = intensity, mz
     scans = ordered(Scans.of([0.0], [Spectrum(mz, intensity)]))
     return Spectrum(scans.mz, scans.intensity, _is_profile(scans.mz))
 

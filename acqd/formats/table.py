@@ -10,9 +10,10 @@ import numpy as np
 from acqd.errors import InputError
 from acqd.formats import limits
 from acqd.formats.hints import NO_HINTS, Hints
-from acqd.formats.layout import QUOTED_CHARACTERS, Layout, find_layout, rows, split
-from acqd.formats.numbers import decimal_mark, number, shows_decimal
+from acqd.formats.layout import QUOTED_CHARACTERS, Layout, find_layout, rows
 from acqd.formats.text import lines_of
+from acqd.text.cells import split
+from acqd.text.numbers import decimal_mark, number, shows_decimal
 from acqd.trace import Array
 
 _SETTLE_MARK = "give --decimal comma or --decimal point"

@@ -34,6 +34,7 @@ def parsed(text, **hints):
         "# time_min FID\n0.5 1234.5\n1 -2\n",
         "Title,,,\n,,,\n,time_s,FID,\n,30,1234.5,\n,60,-2,\n,,,\n",
         "time_s,FID\n30,1234.5,\n60,-2,\n",
+        "time_min,FID\nmin,-\n0.5,1234.5\n1,-2\n",
         ",time_s,FID\n0,30,1234.5\n1,60,-2\n",
         "FID,time_min,time_s\n1234.5,0.5,30\n-2,1,60\n",
     ],
@@ -66,6 +67,7 @@ def test_hints_settle_it(text, hints, time_s, signal):
 @pytest.mark.parametrize(
     ("text", "hints", "message"),
     [
+        ("time_s,a\n#DIV/0!,1\n1,2\n2,3\n", {}, "line 2: the time is missing"),
         ("5\n6\n", {}, "--rate"),
         ("a,b\n5,1\n4,2\n", {}, "line 3: time must rise.*--rate"),
         ("1,5\n2,5\n", {"rate_hz": 2}, "--decimal"),
@@ -102,6 +104,15 @@ def test_a_spectrum(tmp_path):
         "My sample\r\nM/Z;I\r\n50,5;7\r\n".encode("utf-16-le")
     )
     assert read_spectrum(path).mz.tolist() == [50.5]
+
+
+def test_a_spectrum_with_mass_in_its_second_column():
+    assert parsed("intensity,m/z\n7,50\n3,51\n").scans.mz.tolist() == [50, 51]
+
+
+def test_an_empty_column_does_not_cost_the_others(caplog):
+    assert [trace.channel for trace in parsed("time_s,a,b\n0,,1\n1,,2\n").traces] == ["b"]
+    assert "no values: a" in caplog.text
 
 
 def test_real_exports(shared_data, caplog):
