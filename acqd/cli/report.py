@@ -7,12 +7,14 @@ from io import StringIO
 from pathlib import Path
 
 import numpy as np
+from sqlalchemy import Connection
 
 from acqd.cli.output import Row, cell, print_peaks
 from acqd.cli.report_pages import Pages
 from acqd.cli.show_results import print_result
 from acqd.errors import InputError
 from acqd.integration.results import Peak
+from acqd.store import integrations, methods
 from acqd.store.recordings import StoredRun
 
 
@@ -20,6 +22,7 @@ def write_report(
     path: Path,
     stored: StoredRun,
     peaks: dict[str, list[Peak]],
+    versions: dict[str, str],
     results: Sequence[Row],
     cautions: Sequence[str],
 ) -> None:
@@ -28,7 +31,7 @@ def write_report(
     pages = Pages(f"{run.instrument}, run {run.id}: {run.name}")
     for trace in stored.recording.traces:
         found, name = peaks[trace.channel], trace.channel
-        facts = [*_run_facts(stored), *_channel_facts(stored, name)]
+        facts = [*_run_facts(stored), ("method", versions[name]), *_channel_facts(stored, name)]
         facts += [("caution", text) for text in cautions]
         method_toml = stored.channels[name].method_toml
         pages.add_channel([f"{k:<12}{v}" for k, v in facts], trace, found, method_toml)
@@ -51,11 +54,24 @@ def _run_facts(stored: StoredRun) -> Iterator[tuple[str, str]]:
     yield "started", f"{cell(run.started)} ({run.state}{', a flush' * run.flush})"
     parts = (run.type, run.port is not None and f"port {run.port}", run.sample)
     yield "sample", ", ".join(part for part in parts if part) or "not named"
-    if stored.method_toml is None:
-        yield "method", "no version: every setting was derived from the run"
-    else:
-        digest = sha256(stored.method_toml.encode()).hexdigest()
-        yield "method", f"version {run.method_id} ({digest[:12]})"
+
+
+def method_versions(connection: Connection, stored: StoredRun) -> dict[str, str]:
+    """By channel, what its peaks were found with: after reprocessing, not the run's own method."""
+    run = stored.run
+    texts = dict.fromkeys(stored.channels, _version(connection, run.method_id))
+    near = list(integrations.finished(connection, run.instrument, run.started, run.started))
+    for basis in (basis for each in near if each.run.id == run.id for basis in each.bases):
+        text = _version(connection, basis.method_id) if basis.integrated else "not integrated yet"
+        texts[basis.channel] = text + (f"; it failed: {basis.error}" if basis.error else "")
+    return texts
+
+
+def _version(connection: Connection, method_id: int | None) -> str:
+    if method_id is None:
+        return "no version: every setting was derived from the run"
+    digest = sha256(methods.get(connection, method_id).encode()).hexdigest()
+    return f"version {method_id} ({digest[:12]})"
 
 
 def _channel_facts(stored: StoredRun, name: str) -> Iterator[tuple[str, str]]:

@@ -55,8 +55,10 @@ class Pages:
         for first in range(0, len(views), PAGE_PANELS):
             page, shown = self._page(heading), views[first : first + PAGE_PANELS]
             _write(page, lines, FONT_PT)
-            box = {"left": LEFT + AXIS_ROOM, "right": RIGHT, "bottom": BOTTOM}
-            grid = page.add_gridspec(len(shown), top=TOP - LINE * (len(lines) + 1), **box)
+            top = TOP - LINE * (len(lines) + 2)
+            grid = page.add_gridspec(
+                len(shown), left=LEFT + AXIS_ROOM, right=RIGHT, bottom=BOTTOM, top=top
+            )
             for row, (span, levels) in enumerate(shown):
                 axes = page.add_subplot(grid[row])
                 near = [peak for peak in own if peak.end_s > span[0] and peak.start_s < span[1]]

@@ -58,7 +58,11 @@ def show(
             _Result(each, points.load_gaps(connection, each.id), peaks.load(connection, each.id))
             for each in channels.of_run(connection, found.id)
         ]
-        stored = recordings.load(connection, found.id, scans=False) if report else None
+        if report:
+            from acqd.cli.report import method_versions, write_report
+
+            stored = replace(recordings.load(connection, found.id, scans=False), run=found)
+            versions = method_versions(connection, stored)
     peak_rows = [
         {"channel": result.channel.name, **peak.to_dict()}
         for result in results
@@ -79,13 +83,11 @@ def show(
             print_result(each)
     if awaits:
         complain(f"{db}: run {found.id} awaits `acqd reprocess`")
-    if report and stored:
-        from acqd.cli.report import write_report
-
+    if report:
         cautions = [f"{kind}: {text}" for kind, text in faults.items()]
         cautions += ["these results await `acqd reprocess`"] * bool(awaits)
         found_peaks = {result.channel.name: result.peaks for result in results}
-        write_report(report, replace(stored, run=found), found_peaks, traced, cautions)
+        write_report(report, stored, found_peaks, versions, traced, cautions)
         complain(f"Wrote the report {report}")
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from acqd import read
-from acqd.store import channels, peaks, points, runs
+from acqd.store import channels, integrations, methods, peaks, points, runs
 from acqd.store.database import Database
 from tests.support.stored import PEAK, STARTED, start_run
 
@@ -27,6 +27,8 @@ def db(tmp_path_factory):
         start_run(connection, STD, type="std", port=5)
         fid = channels.add(connection, 1, "fid", unit="µV", lsb=0.25)
         points.add(connection, fid, TIME_S, COUNTS)
+        reprocessed = (False, True, methods.add(connection, ""), "std", None)
+        integrations.keep(connection, integrations.Basis(fid, "fid", False, *reprocessed))
         for number in range(90):
             peaks.add(connection, fid, PEAK._replace(name=f"$\\c{number}$"))
         start_run(connection, AIR, started=STARTED + timedelta(days=1), type="air", port=1)
@@ -117,5 +119,5 @@ def test_a_report_has_as_many_pages_as_its_peaks_need(acqd, db, tmp_path, monkey
     monkeypatch.setattr(Pages, "pdf", spy)
     assert acqd("show", 1, "--db", db, "--report", path := tmp_path / "run.pdf").code == 0
     assert path.read_bytes().startswith(b"%PDF")
-    assert re.search(r"(?s)method .*noise used .*LSB +0.25 µV", pages[0])
+    assert re.search(r"(?s)method +version 1 .*noise used .*LSB +0.25 µV", pages[0])
     assert [page.count("$\\c") for page in pages if "S/N" in page] == [38, 38, 14]
