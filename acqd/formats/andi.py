@@ -3,7 +3,6 @@
 import numpy as np
 
 from acqd.errors import InputError
-from acqd.formats import limits
 from acqd.formats.andi_ms import read_andi_ms
 from acqd.formats.netcdf import Dataset, parse_netcdf
 from acqd.formats.points import check_time, without_missing
@@ -25,8 +24,6 @@ def read_andi(content: bytes, source: str) -> Recording:
     check_time(time, lambda index: f"point {index + 1}")
     with np.errstate(over="ignore"):
         time_s = time * _seconds_per_unit(dataset)
-    limits.check_times(time_s)
-    limits.check_values(signal, "a signal")
     trace = Trace(
         time_s,
         signal,

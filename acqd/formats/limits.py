@@ -14,7 +14,6 @@ from acqd.trace import Array
 
 MIB = 2**20
 MAX_FILE_BYTES = 1024 * MIB  # an hour of profile spectra, as mzML, is a few hundred MiB
-MAX_SETTINGS_BYTES = 64 * MIB  # ten years of a ports log, at 100 lines a day, is under 20 MiB
 MAX_POINTS = 100_000_000  # of all channels or all spectra; a whole day at 200 Hz is 17 million
 MAX_SCANS = 1_000_000  # an hour at 50 scans a second is 180,000
 MAX_CHANNELS = 1_000  # a chromatograph has a few detectors, a diode array some hundred wavelengths

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from acqd.errors import InputError
+from acqd.formats import limits
 from acqd.trace import Array, Trace
 
 log = logging.getLogger(__name__)
@@ -26,6 +27,8 @@ def check_time(time: Array, place: Callable[[int], str]) -> None:
 
 def without_missing(trace: Trace, source: str) -> Trace:
     """Leave a gap in time for each value that is not a number, and say so."""
+    limits.check_times(trace.time_s)
+    limits.check_values(trace.signal, f"a value of {trace.channel}")
     present = np.isfinite(trace.signal)
     count = int(present.sum())
     if count < FEWEST_POINTS:

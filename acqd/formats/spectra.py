@@ -9,6 +9,7 @@ from acqd.errors import InputError
 from acqd.formats.content import opened
 from acqd.formats.headings import names_mass, names_time
 from acqd.formats.hints import NO_HINTS, Hints
+from acqd.formats.limits import MAX_VALUE
 from acqd.formats.ms_runs import ordered
 from acqd.formats.table import Table, parse_table
 from acqd.formats.text import decode
@@ -54,7 +55,7 @@ def as_spectrum(table: Table) -> Spectrum:
 
 
 def spaced_like_mass(axis: Array) -> bool:
-    steps = np.diff(axis) if np.isfinite(axis).all() else np.empty(0)
+    steps = np.diff(axis) if (np.abs(axis) <= MAX_VALUE).all() else np.empty(0)
     if steps.size < FEWEST_STEPS or axis[0] <= 0 or (steps <= 0).any():
         return False
     means = np.array([stretch.mean() for stretch in np.array_split(steps, STRETCHES)])

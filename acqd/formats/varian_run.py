@@ -43,6 +43,5 @@ def read_run(content: bytes, source: str) -> Recording:
         channel=" ".join(filter(None, names)) or "signal",
         unit=text_at(detector, _UNIT_AT, _NAME_BYTES),
     )
-    limits.check_times(trace.time_s)
     sample = sections.text("SamplePrep", 0, _NAME_BYTES)
     return Recording((without_missing(trace, source),), started, sample)

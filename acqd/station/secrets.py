@@ -26,6 +26,8 @@ def read_secret(file: Path | None, credential: str | None, key: str) -> str | No
 def _read(path: Path, key: str, what: str) -> str:
     """Messages name the key and not the path, in case the secret was typed in its place."""
     try:
+        if path.exists() and not path.is_file():  # a pipe or a device might never answer
+            raise AcqdError(f"{key} must name an ordinary file")
         secret = path.read_text(encoding="utf-8-sig").rstrip("\n")
     except OSError as error:
         raise AcqdError(f"{key} cannot be read: {error.strerror}") from None

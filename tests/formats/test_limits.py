@@ -13,6 +13,7 @@ import pytest
 from acqd import AcqdError, read
 from acqd.formats import limits, saved_spectra
 from acqd.store import codec
+from acqd.text.decoding import MAX_SETTINGS_BYTES
 from tests.formats.test_corruption import WRITERS
 from tests.formats.test_mass_spectra import write_mzml
 from tests.formats.test_varian import SMS, patched
@@ -69,13 +70,26 @@ def test_scans_are_limited(path, monkeypatch, kind):
 @pytest.mark.parametrize(
     ("fault", "cause"),
     [
-        ({"signal": (1, -3e38)}, "a signal is -3e"),
+        ({"signal": (1, -3e38)}, "a value of signal is -3e"),
         ({"interval": 1e20}, "a time is 1e"),
         ({"interval": 1e-20}, "1e-20 s apart"),
     ],
 )
 def test_absurd_numbers_are_refused(path, fault, cause):
     refused(cause, read, write_andi(path, **fault))
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("time_s,FID\n0,1\n1,1e308\n2,1\n", "a value of FID is 1e"),
+        ("name a\nhz 1e300\n1\n2\n", "s apart"),
+        ("1e308,1\n-1e308,2\n", "time"),
+    ],
+)
+def test_absurd_numbers_in_text_are_refused(path, text, cause):
+    path.write_text(text)
+    refused(cause, read, path)
 
 
 @pytest.mark.parametrize(("points", "cause"), [(2**31 - 1, "truncated"), (-1, "damaged")])
@@ -133,7 +147,7 @@ def test_a_chunk_is_not_unpacked_past_its_columns():
 
 def test_the_manual_states_the_limits():
     page = (Path(__file__).parents[2] / "docs/limits.md").read_text()
-    sizes = (limits.MAX_FILE_BYTES, limits.MAX_SETTINGS_BYTES)
+    sizes = (limits.MAX_FILE_BYTES, MAX_SETTINGS_BYTES)
     figures = [f"{size // limits.MIB:,} MiB" for size in sizes]
     figures += [f"{n:,}" for n in (limits.MAX_POINTS, limits.MAX_SCANS, limits.MAX_CHANNELS)]
     assert [figure for figure in figures if f"| {figure} |" not in page] == []

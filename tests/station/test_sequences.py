@@ -215,7 +215,7 @@ async def test_a_run_that_does_not_start_is_an_alarm_until_one_does(tmp_path):
 async def test_a_silent_source_is_opened_again(tmp_path, monkeypatch):
     async with running(tmp_path) as bench:
         await until(lambda: bench.gc.armed)
-        monkeypatch.setattr(silence, "SILENCE_S", 0)
+        monkeypatch.setattr(silence, "SILENCE_S", 0.01)
         await bench.start()
         monkeypatch.setattr(silence, "SILENCE_S", 120)
         await until(lambda: bench.gc.calls.count("open") > 1)
