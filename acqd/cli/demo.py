@@ -163,7 +163,8 @@ def _live(db: Path | None, pace: float | None, days: int | None, endless: bool) 
         printer.show(source, message.kind, message.payload)
 
     with ExitStack() as stack:
-        config = replace(config, broker=_start_broker(stack))
+        # A single run at full speed is over before anyone could watch it.
+        config = replace(config, broker=_start_broker(stack), page_first=pace is not None)
         outcome = serve(config, show)
     print()
     ends.print(Format.TABLE)

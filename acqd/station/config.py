@@ -60,6 +60,7 @@ class StationConfig:
     health: HealthSettings = field(default_factory=HealthSettings)
     file: Path | None = None  # read again on SIGHUP
     web: WebSettings | None = None
+    page_first: bool = False  # for the demo alone: its one run is there to be watched
 
 
 def _check_name(name: str) -> str:

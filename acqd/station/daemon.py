@@ -30,6 +30,7 @@ STOP_LIMIT_S = 10.0  # for storing and delivering the rest; systemd kills after 
 LOCK_WAIT_S = 2.0  # of one attempt to write; a longer stall is reported, and tried again
 STATUS_INTERVAL_S = 60.0  # so that the age of the retained status shows a hung station
 RECOVERY_WAIT_S = 5.0  # cut runs end before new ones start, unless that delays acquisition more
+PAGE_WAIT_S = 60.0  # with `page_first`; a page starts in a second or two on an idle machine
 
 _Service: TypeAlias = Callable[[], Coroutine[Any, Any, None]]  # works until it is cancelled
 
@@ -51,6 +52,7 @@ class Station:
         self._deadline: asyncio.Timeout | None = None
         self._reload_due = asyncio.Event()
         self._stop_due = asyncio.Event()
+        self._page_wait = asyncio.Event() if config.web and config.page_first else None
         self._stopped = self._stored = False
 
     def reload(self) -> None:
@@ -74,6 +76,8 @@ class Station:
         self._notifier.stopping()
         self._stopped = True
         self._stop_due.set()
+        if self._page_wait:
+            self._page_wait.set()
         for task in self._acquiring:
             task.cancel()
         if self._deadline is not None:
@@ -143,8 +147,8 @@ class Station:
         ]
         if listener := control_server.listen(database.path, stack):
             services.append(partial(control_server.answer, listener, self._obey))
-        if self._config.web:
-            services.append(partial(web_child.supervise, self._config.web, database.path))
+        if web := self._config.web:
+            services.append(partial(web_child.supervise, web, database.path, self._page_wait))
         return services
 
     async def _work(self, writer: Writer, services: list[_Service], recover: _Service) -> None:
@@ -179,6 +183,9 @@ class Station:
             log.warning("a run that was cut short is left for the next start; nothing is lost")
 
     async def _acquire(self) -> None:
+        if self._page_wait:
+            with suppress(TimeoutError):
+                await asyncio.wait_for(self._page_wait.wait(), PAGE_WAIT_S)
         async with asyncio.TaskGroup() as tasks:
             if not self._stopped:
                 self._acquiring = [tasks.create_task(each.work(tasks)) for each in self._operations]

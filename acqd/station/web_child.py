@@ -24,15 +24,23 @@ LINE_BYTES = 4096  # of the child's output, taken at a time
 NOT_INHERITED = ("NOTIFY_SOCKET", "WATCHDOG_USEC", "WATCHDOG_PID")
 
 
-async def supervise(settings: WebSettings, database: Path) -> None:
-    """Keep the page running until cancelled. Its failures are logged, and touch nothing else."""
+async def supervise(
+    settings: WebSettings, database: Path, awaited: asyncio.Event | None = None
+) -> None:
+    """Keep the page running until cancelled. Its failures are logged, and touch nothing else.
+
+    `awaited` is set once the page listens or has failed. A page that is waited for keeps the
+    daemon's priority.
+    """
     wait_s = FIRST_RETRY_S
     while True:
         started = time.monotonic()
         try:
-            ending = await _run_once(settings, database)
+            ending = await _run_once(settings, database, awaited)
         except OSError as error:
             ending = f"did not start ({error})"
+        if awaited:
+            awaited.set()
         if time.monotonic() - started > STEADY_S:
             wait_s = FIRST_RETRY_S
         log.warning("the page %s; acquisition goes on, next try in %g s", ending, wait_s)
@@ -40,7 +48,7 @@ async def supervise(settings: WebSettings, database: Path) -> None:
         wait_s = min(2 * wait_s, LAST_RETRY_S)
 
 
-async def _run_once(settings: WebSettings, database: Path) -> str:
+async def _run_once(settings: WebSettings, database: Path, awaited: asyncio.Event | None) -> str:
     # The settings are passed on, since the station file may have changed since it was checked.
     child = await asyncio.create_subprocess_exec(
         *(sys.executable, "-P", "-m", "acqd.cli", "serve", f"--db={database}"),
@@ -53,9 +61,10 @@ async def _run_once(settings: WebSettings, database: Path) -> str:
     )
     assert child.stdin is not None
     assert child.stdout is not None
-    relaying = asyncio.create_task(_relay(child.stdout))
+    relaying = asyncio.create_task(_relay(child.stdout, awaited))
     try:
-        _give_way(child.pid)
+        if not awaited:
+            _give_way(child.pid)
         # Not `wait`, which also waits for workers that have inherited the pipe.
         while child.returncode is None:
             await asyncio.wait([relaying], timeout=FIRST_RETRY_S)
@@ -79,11 +88,13 @@ def _give_way(pid: int) -> None:
         Path(f"/proc/{pid}/oom_score_adj").write_text(str(OOM_SCORE))
 
 
-async def _relay(output: asyncio.StreamReader) -> None:
+async def _relay(output: asyncio.StreamReader, awaited: asyncio.Event | None) -> None:
     while chunk := await output.read(LINE_BYTES):
         for line in filter(None, chunk.decode(errors="replace").splitlines()):
             if line.startswith("http://"):
                 log.info("the page is at %s", line)
+                if awaited:
+                    awaited.set()
             else:
                 log.warning("page: %s", line)
 

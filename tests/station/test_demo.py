@@ -1,9 +1,11 @@
 import re
 import socket
 import tempfile
+import urllib.request
 
 import pytest
 
+from acqd.cli.live import EventPrinter
 from acqd.station import private_broker
 from acqd.station.demo_station import IONS, RETENTION_TIMES_S
 from acqd.store import outbox
@@ -52,6 +54,22 @@ def test_the_demo_shows_the_same_without_mosquitto(acqd, monkeypatch, tmp_path):
     assert check_results(outcome) == 0
     assert "install mosquitto" in outcome.stdout
     assert f"The database is {tmp_path / 'mine.db'}" in outcome.stdout
+
+
+def test_the_page_answers_before_the_first_run_starts(acqd, monkeypatch):
+    monkeypatch.setattr(private_broker, "find_mosquitto", lambda: None)
+    port, answers = private_broker.free_port(), []
+    monkeypatch.setattr(private_broker, "free_port", lambda: port)
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+
+    def ask(_printer, _source, kind, _payload):
+        if kind == "run" and not answers:
+            with direct.open(f"http://127.0.0.1:{port}/", timeout=60) as page:
+                answers.append(page.status)
+
+    monkeypatch.setattr(EventPrinter, "show", ask)
+    outcome = acqd("demo", "--speed", 5000)
+    assert (outcome.code, answers) == (0, [200])
 
 
 @pytest.mark.parametrize("speed", ["0", "-1", "fast", "nan", "inf"])
