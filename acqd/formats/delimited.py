@@ -30,7 +30,7 @@ def read_delimited(text: str, source: str, hints: Hints = NO_HINTS) -> Recording
         return noaa.read_trace(lines, source)
     table = table_of(lines, hints)
     if table.doubt:
-        log.warning("%s: %s", source, table.doubt)
+        log.warning("%s: %s", source, hints.worded(table.doubt))
     if _is_spectrum(table, source, hints):
         return ms_run(Scans.of([0.0], [as_spectrum(table)]), timed=False)
     column = _time_column(table, source, hints)
@@ -61,7 +61,7 @@ def _is_spectrum(table: Table, source: str, hints: Hints) -> bool:
     if guess := spaced_like_mass(table.values[:, 0]):
         cause = "it has no header, and is read as a spectrum because its steps widen steadily"
         advice = "head the first column m/z or time_s to settle it, or give --time-unit"
-        log.warning("%s: %s; %s", source, cause, advice)
+        log.warning("%s: %s; %s", source, cause, hints.worded(advice))
     return guess
 
 
@@ -70,7 +70,8 @@ def _time_column(table: Table, source: str, hints: Hints) -> int | None:
     named = next((n for n, heading in enumerate(table.header) if names_time(heading)), None)
     if named is not None:
         if hints.rate_hz:
-            log.warning("%s: it has a column of times, so --rate is not used", source)
+            unused = hints.worded("so --rate is not used")
+            log.warning("%s: it has a column of times, %s", source, unused)
         return named
     several, first = len(table.header) > 1, table.values[:, 0]
     if not hints.rate_hz:
@@ -97,12 +98,13 @@ def _time_s(table: Table, column: int | None, source: str, hints: Hints) -> Arra
         raise InputError(f"{error}; if the table has no column of times, {_GIVE_RATE}") from None
     own, given = seconds_per_unit(heading), hints.seconds_per_unit
     if own and given and own != given:
-        log.warning("%s: its header says %r, so --time-unit is not used", source, heading)
+        unused = hints.worded("so --time-unit is not used")
+        log.warning("%s: its header says %r, %s", source, heading, unused)
     if not own and not given:
         advice = "give --time-unit s, min or ms, or head the column time_s, time_min or time_ms"
         if table.header == ["", ""]:
             advice = f"it is assumed to be a chromatogram; {advice}, or m/z for a spectrum"
-        log.warning("%s: time has no unit and is read as seconds; %s", source, advice)
+        log.warning("%s: time has no unit and is read as seconds; %s", source, hints.worded(advice))
     return table.values[:, column] * (own or given or 1.0)
 
 

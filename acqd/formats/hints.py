@@ -1,5 +1,6 @@
 """What the user says about a text table that the table does not say itself."""
 
+import re
 from dataclasses import asdict, dataclass
 from math import inf
 from typing import Any
@@ -8,6 +9,8 @@ from acqd.errors import InputError
 from acqd.formats.time_units import seconds_per_unit
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
+KEYS = {"--rate": "rate_hz", "--time-unit": "time_unit", "--decimal": "decimal"}
+OPTION = re.compile(rf"(?<= )({'|'.join(KEYS)})\b(?: (s, min or ms|point|comma)\b)?")
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,22 @@ class Hints:
     @property
     def decimal_mark(self) -> str | None:
         return self.decimal and DECIMAL_MARKS[self.decimal.lower()]
+
+    def worded(self, message: str) -> str:
+        """A message that names the options, in the terms in which this user can give them."""
+        return message
+
+
+class KeyHints(Hints):
+    """Given as keys in a station file, where there are no options."""
+
+    def worded(self, message: str) -> str:
+        return OPTION.sub(_as_key, message)
+
+
+def _as_key(option: re.Match[str]) -> str:
+    key, values = KEYS[option[1]], option[2]
+    return f"{key} = " + re.sub(r"\b(?!or\b)\w+", r'"\g<0>"', values) if values else key
 
 
 NO_HINTS = Hints()

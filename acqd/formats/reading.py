@@ -16,7 +16,7 @@ from acqd.formats.text import decode
 from acqd.formats.varian_run import read_run
 from acqd.trace import Recording
 
-__all__ = ["is_run_folder", "read"]
+__all__ = ["is_run_folder", "read", "read_hinted"]
 
 NETCDF_SIGNATURE = b"CDF"
 MZML_ROOT_WITHIN_BYTES = 4096  # after the XML declaration and any comment
@@ -43,9 +43,17 @@ def read(
     The keywords settle what a table of text leaves open: `rate_hz` if it has no column of times,
     `time_unit` ("s", "min", "ms" or "h"), and `decimal` ("point" or "comma").
     """
-    hints = Hints(rate_hz=rate_hz, time_unit=time_unit, decimal=decimal)
+    return read_hinted(path, Hints(rate_hz=rate_hz, time_unit=time_unit, decimal=decimal))
+
+
+def read_hinted(path: str | os.PathLike[str], hints: Hints) -> Recording:
     if is_run_folder(path):
         return chemstation.read_folder(Path(path))
+    if Path(path).is_dir():
+        raise InputError(
+            f"{path}: it is a folder, but no ChemStation run; name the files in it, "
+            "or store them all with `acqd import`"
+        )
     with opened(path) as content:
         return _parse(content, os.fspath(path), hints)
 

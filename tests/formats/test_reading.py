@@ -34,5 +34,5 @@ def test_a_foreign_file_gets_one_line(tmp_path, content, cause):
 def test_what_cannot_be_opened_is_named(tmp_path):
     with pytest.raises(InputError, match="absent: No such file"):
         read(tmp_path / "absent")
-    with pytest.raises(InputError, match="Is a directory"):
+    with pytest.raises(InputError, match="no ChemStation run; name the files"):
         read(tmp_path)
