@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from acqd.store.database import Database
 
 Loader: TypeAlias = Callable[[], "Outgoing"]
+FILE_SUFFIXES = (".cdf", ".aia", ".nc", ".csv", ".txt")  # nobody means a folder by these
 
 
 class Form(StrEnum):
@@ -83,6 +84,12 @@ def export(
         raise typer.BadParameter("--scale and --resample are for --format gcwerks")
     if scale is not None and not 0 < scale < inf:
         raise typer.BadParameter("give a number above 0", param_hint="--scale")
+    if output.suffix.lower() in FILE_SUFFIXES and not output.is_dir():
+        raise typer.BadParameter(
+            f"it takes a folder, and {output} looks like a file; files are named after their "
+            "runs, and --format chooses their kind",
+            param_hint="--output",
+        )
     from acqd.archive.exporting import Exporter
 
     hints = hints_of(rate_hz, time_unit, decimal)

@@ -9,6 +9,7 @@ import typer
 from acqd.cli.options import ConfigOption, FormatOption, StationDbOption, database_of
 from acqd.cli.output import Format, Row, cell, complain, print_json, print_peaks, print_rows
 from acqd.cli.show_results import print_result
+from acqd.errors import InputError
 
 if TYPE_CHECKING:
     from acqd.integration.results import Peak
@@ -44,10 +45,16 @@ def show(
     Example: acqd show 12 --db station.db --report run12.pdf
     """
     from acqd.archive import provenance, query, query_notes, query_runs
+    from acqd.archive.run_files import RUN_EXTENSIONS
     from acqd.integration.results import Peak
     from acqd.store import alarms, channels, peaks, points, recordings, runs
     from acqd.store.database import Database
 
+    if "/" in run or run.lower().endswith(RUN_EXTENSIONS):
+        raise InputError(
+            f"{run}: show takes a stored run; `acqd import` stores a file, "
+            "and `acqd integrate` shows its peaks"
+        )
     db = database_of(config, db)
     with Database(db, create=False) as database, database.read() as connection:
         [found] = query_runs.typed(connection, [runs.find(connection, run)])

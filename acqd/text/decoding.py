@@ -44,7 +44,9 @@ def read_text(path: str | os.PathLike[str]) -> str:
     """A file of settings or records. An InputError names it."""
     file = Path(path)
     try:
-        if file.exists() and not (file.is_file() or file.is_dir()):  # it might never end
+        if file.is_dir():
+            raise InputError(f"{path}: this is a folder; name the file in it")
+        if file.exists() and not file.is_file():  # it might never end
             raise InputError(f"{path}: this is a device, pipe or socket; give a file")
         if (size := file.stat().st_size) > MAX_SETTINGS_BYTES:
             limit = f"acqd's limit is {MAX_SETTINGS_BYTES >> 20} MiB for such a file"
