@@ -32,6 +32,7 @@ async def supervise(
     `awaited` is set once the page listens or has failed. A page that is waited for keeps the
     daemon's priority.
     """
+    log.info("starting the page; on a busy machine that can take a minute")
     wait_s = FIRST_RETRY_S
     while True:
         started = time.monotonic()
