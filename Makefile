@@ -1,7 +1,8 @@
 # Each target does its own set-up. Choose an interpreter with `make PYTHON=python3.12 ...`.
 PYTHON ?= python3
 VENV ?= .venv
-WORKERS ?= 2
+# One more than two cores, since many tests wait for a process of their own.
+WORKERS ?= 3
 BIN := $(VENV)/bin
 
 .PHONY: help demo test lint
@@ -16,7 +17,9 @@ demo: $(VENV)/.installed
 
 test: $(VENV)/.installed-dev
 	@sh scripts/install-for-tests.sh
-	$(BIN)/pytest -n $(WORKERS) --dist worksteal $(ARGS)
+	@# The tests start acqd hundreds of times, also where Python is told to keep no bytecode.
+	@$(BIN)/python -m compileall -q acqd drivers simulators
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n $(WORKERS) --dist worksteal $(ARGS)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

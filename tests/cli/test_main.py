@@ -63,7 +63,7 @@ def test_wrong_usage_exits_2(acqd, arguments):
     ],
 )
 def test_failures_show_no_traceback(acqd, monkeypatch, error, code, stderr):
-    def fail(*_):
+    def fail(*_, **__):
         raise error
 
     monkeypatch.setattr("acqd.cli.info.Files", fail)

@@ -71,7 +71,7 @@ def test_resolved_methods_survive_printing():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ('preset = "Star"', "preset is 'Star'; it should be 'star', "),
+        ('preset = "stars"', "preset is 'stars'; it should be 'star', "),
         ("bunch = 251", "bunch is 251"),
         ("channels.a.widht_s = 1", "channels.a.widht_s is not a known key; did you mean width_s"),
         ("ions.benzene.width_s = 1", "ions: 'benzene' is no m/z"),
