@@ -12,6 +12,7 @@ export function createHandles(parent, frame, onMove) {
   const layer = el("div", { class: "chromatogram-shapes" });
   parent.append(layer);
   let drawn = [];
+  let dragging = false, postponed = null; // new shapes would take the grip from under the pointer
 
   function place({ node, at }) {
     const { width, span } = frame();
@@ -37,11 +38,14 @@ export function createHandles(parent, frame, onMove) {
     grip.onpointerdown = (down) => {
       const from = item.at;
       grip.setPointerCapture(down.pointerId);
+      dragging = true;
       grip.onpointermove = (move) => shift(item, from, keys, move.clientX - down.clientX);
       grip.onpointerup = grip.onpointercancel = (up) => {
         grip.onpointermove = grip.onpointerup = grip.onpointercancel = null;
+        dragging = false;
         if (up.type === "pointercancel") shift(item, from, keys, 0);
-        else if (item.at.start_s !== from.start_s || item.at.end_s !== from.end_s) drop();
+        else if (item.at.start_s !== from.start_s || item.at.end_s !== from.end_s) return drop();
+        if (postponed) set(postponed);
       };
     };
     grip.onkeydown = (event) => {
@@ -84,6 +88,8 @@ export function createHandles(parent, frame, onMove) {
   }
 
   function set(shapes) {
+    postponed = dragging ? shapes : null;
+    if (dragging) return;
     const focused = layer.contains(document.activeElement) && document.activeElement.dataset.grip;
     drawn = shapes.map(build);
     layer.replaceChildren(...drawn.map((item) => item.node));

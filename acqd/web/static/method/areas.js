@@ -41,16 +41,21 @@ export function showAreas(root, rows, selected, onSelect) {
 /** `onMove(side, timeS)` */
 export function boundFields(onMove) {
   const title = el("strong");
+  let typing = null; // the side whose number a late redraw must not overwrite
   const input = (side) => {
-    const onchange = ({ target }) => target.value && onMove(side, target.valueAsNumber);
-    return el("input", { type: "number", step: "any", onchange });
+    const [oninput, onblur] = [() => (typing = side), () => (typing = null)];
+    const onchange = ({ target }) => {
+      typing = null;
+      if (target.value) onMove(side, target.valueAsNumber);
+    };
+    return el("input", { type: "number", step: "any", oninput, onblur, onchange });
   };
   const inputs = { start_s: input("start_s"), end_s: input("end_s") };
   const labels = [el("label", "Start (s)", inputs.start_s), el("label", "End (s)", inputs.end_s)];
   function show(peak) {
     title.textContent = peak ? (peak.name ?? "unknown") : "Select a peak to move its bounds";
     for (const label of labels) label.hidden = !peak;
-    if (peak) for (const side in inputs) inputs[side].value = rounded(peak[side]);
+    if (peak) for (const side in inputs) if (side !== typing) inputs[side].value = rounded(peak[side]);
   }
   show(null);
   return { element: el("div", { class: "row bounds" }, title, labels), show };
