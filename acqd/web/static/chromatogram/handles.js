@@ -36,6 +36,7 @@ export function createHandles(parent, frame, onMove) {
     grip.classList.add("movable");
     grip.dataset.grip = `${item.shape.id}:${keys.length > 1 ? "both" : keys[0]}`;
     grip.onpointerdown = (down) => {
+      if (down.button) return;
       const from = item.at;
       grip.setPointerCapture(down.pointerId);
       dragging = true;
